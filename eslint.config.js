@@ -1,0 +1,53 @@
+import js from '@eslint/js';
+import eslintPlugin from 'eslint-plugin-eslint-plugin';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+/** For each folder of the runtime, the folders that it may import. */
+const layers = {
+  time: [],
+  memory: [],
+  locks: ['time'],
+  threads: ['time', 'memory', 'locks'],
+  node: ['time', 'memory', 'locks'],
+  store: ['time', 'memory', 'locks'],
+  io: ['time', 'memory', 'locks'],
+};
+
+function forbidImports(files, regex, message) {
+  return { files: [files], rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] } };
+}
+
+const importDirection = Object.entries(layers).map(([layer, allowed]) => {
+  const forbidden = Object.keys(layers).filter((other) => other !== layer && !allowed.includes(other));
+  return forbidImports(
+    `packages/vaultsafe/src/${layer}/**`,
+    `^(\\.\\./)+(${forbidden.join('|')})/|^vaultsafe(/|$)`,
+    `${layer} may import ${allowed.join(', ') || 'no other folder'}.`,
+  );
+});
+
+export default defineConfig(
+  globalIgnores(['**/dist/', '**/.cache/', 'fixtures/']),
+  js.configs.recommended,
+  {
+    files: ['**/*.{ts,tsx,mts,cts}'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreUsingDeclarations: true, argsIgnorePattern: '^_' }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+    },
+  },
+  {
+    files: ['packages/*/src/**/*.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  {
+    files: ['packages/*/test/**/*.ts'],
+    rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
+  },
+  importDirection,
+  forbidImports('packages/eslint-plugin/src/**', '^vaultsafe(/|$)', 'The plugin never imports the runtime.'),
+  { files: ['packages/eslint-plugin/src/**'], extends: [eslintPlugin.configs.recommended] },
+);

@@ -1,0 +1,140 @@
+import ts from 'typescript';
+import { cached } from './cached.js';
+import { MemberIndex, type Member } from './member-index.js';
+import type { Project } from './project.js';
+import { hasBody, unwrap, type Body } from './syntax.js';
+
+/** Finds the source that a call may run. */
+export class Callees {
+  readonly #project: Project;
+  readonly #checker: ts.TypeChecker;
+  readonly #own = new Map<ts.Symbol, readonly Body[]>();
+  readonly #overrides = new Map<ts.Declaration, readonly Member[]>();
+  readonly #ancestors = new Map<ts.Type, ReadonlySet<ts.Symbol>>();
+
+  constructor(project: Project) {
+    this.#project = project;
+    this.#checker = project.checker;
+  }
+
+  /** The symbol that a name or a member access refers to, through imports and re-exports. */
+  symbolOf(expression: ts.Expression): ts.Symbol | undefined {
+    const node = unwrap(expression);
+    const symbol = ts.isElementAccessExpression(node)
+      ? this.#indexed(node)
+      : ts.isShorthandPropertyAssignment(node.parent) && node.parent.name === node
+        ? this.#checker.getShorthandAssignmentValueSymbol(node.parent)
+        : this.#checker.getSymbolAtLocation(node);
+    return symbol && symbol.flags & ts.SymbolFlags.Alias ? this.#checker.getAliasedSymbol(symbol) : symbol;
+  }
+
+  /**
+   * The functions that calling `callee` may run: through constants and overloads, and for a member of an interface or
+   * base class, every implementation in the program. Empty when none is visible, as for a parameter.
+   */
+  bodiesOf(callee: ts.Expression): readonly Body[] {
+    const node = unwrap(callee);
+    if (hasBody(node)) return [node];
+    const symbol = this.symbolOf(node);
+    if (!symbol) return [];
+    const isMember = ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
+    return isMember && node.expression.kind !== ts.SyntaxKind.SuperKeyword
+      ? this.dispatch(symbol)
+      : this.declaredBodies(symbol);
+  }
+
+  /** A member's own bodies, and those of all that override or implement it. */
+  dispatch(member: ts.Symbol): readonly Body[] {
+    const overriding = this.overridesOf(member).flatMap((declaration) => this.#bodiesAt(declaration));
+    const own = this.declaredBodies(member);
+    return overriding.length ? [...new Set([...own, ...overriding])] : own;
+  }
+
+  /** The members of classes and object literals in the program that override or implement `member`. */
+  overridesOf(member: ts.Symbol): readonly Member[] {
+    return (member.declarations ?? []).flatMap((declaration) =>
+      cached(this.#overrides, declaration, () => this.#findOverrides(declaration, member.name)),
+    );
+  }
+
+  /** The functions that a symbol's own declarations give it. */
+  declaredBodies(symbol: ts.Symbol): readonly Body[] {
+    return cached(this.#own, symbol, () => {
+      // Ends a cycle of constants, as in `const a = b, b = a`.
+      this.#own.set(symbol, []);
+      return (symbol.declarations ?? []).flatMap((declaration) => this.#bodiesAt(declaration));
+    });
+  }
+
+  #bodiesAt(declaration: ts.Node): readonly Body[] {
+    if (hasBody(declaration)) return ts.isAccessor(declaration) ? [] : [declaration];
+    if (ts.isShorthandPropertyAssignment(declaration)) return this.bodiesOf(declaration.name);
+    if (ts.isExportAssignment(declaration)) return this.bodiesOf(declaration.expression);
+    if (ts.isBinaryExpression(declaration)) return this.bodiesOf(declaration.right);
+    const initialized =
+      ts.isVariableDeclaration(declaration) ||
+      ts.isPropertyDeclaration(declaration) ||
+      ts.isPropertyAssignment(declaration);
+    return initialized && declaration.initializer ? this.bodiesOf(declaration.initializer) : [];
+  }
+
+  #indexed(node: ts.ElementAccessExpression): ts.Symbol | undefined {
+    const key = this.#checker.getTypeAtLocation(node.argumentExpression);
+    if (!key.isStringLiteral()) return undefined;
+    const owner = this.#checker.getTypeAtLocation(node.expression).getNonNullableType();
+    return this.#checker.getPropertyOfType(this.#checker.getApparentType(owner), key.value);
+  }
+
+  #findOverrides(declaration: ts.Declaration, name: string): Member[] {
+    const owner = declaration.parent;
+    const structural = ts.isInterfaceDeclaration(owner) || ts.isTypeLiteralNode(owner);
+    if (!structural && !ts.isClassLike(owner)) return [];
+    if (name.startsWith('#') || this.#project.program.isSourceFileDefaultLibrary(owner.getSourceFile())) return [];
+    if (ts.getCombinedModifierFlags(declaration) & (ts.ModifierFlags.Private | ts.ModifierFlags.Static)) return [];
+
+    const base = this.#instanceType(owner);
+    return this.#project
+      .use(MemberIndex)
+      .named(name)
+      .filter((member) => {
+        if (member.parent === owner || ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Static) return false;
+        const type = this.#instanceType(member.parent);
+        if (this.#declaresItself(member.parent, type, base.symbol)) return true;
+        return structural && this.#checker.isTypeAssignableTo(type, base);
+      });
+  }
+
+  #instanceType(owner: ts.Node): ts.Type {
+    const type = this.#checker.getTypeAtLocation(owner);
+    return ts.isClassExpression(owner) ? this.#checker.getDeclaredTypeOfSymbol(type.symbol) : type;
+  }
+
+  /** Assignability cannot tell whether `Queue<T>` is some `Sink<…>`, so what the source declares counts too. */
+  #declaresItself(owner: Member['parent'], type: ts.Type, base: ts.Symbol): boolean {
+    const declared = ts.isClassLike(owner) ? type : this.#checker.getContextualType(owner)?.getNonNullableType();
+    return declared !== undefined && this.ancestorsOf(declared).has(base);
+  }
+
+  /** A type's own symbol, and those of all that it extends or implements, nearest first. */
+  ancestorsOf(type: ts.Type): ReadonlySet<ts.Symbol> {
+    return cached(this.#ancestors, type, () => {
+      const found = new Set<ts.Symbol>();
+      const add = (each: ts.Type): void => {
+        if (each.isIntersection()) each.types.forEach(add);
+        const symbol = each.getSymbol();
+        if (each.aliasSymbol) found.add(each.aliasSymbol);
+        if (symbol) found.add(symbol);
+      };
+      add(type);
+      for (const symbol of found) {
+        for (const declaration of symbol.declarations ?? []) {
+          if (!ts.isClassLike(declaration) && !ts.isInterfaceDeclaration(declaration)) continue;
+          for (const clause of declaration.heritageClauses ?? []) {
+            for (const parent of clause.types) add(this.#checker.getTypeAtLocation(parent));
+          }
+        }
+      }
+      return found;
+    });
+  }
+}

@@ -1,0 +1,3 @@
+import type { Rule } from '../rule-for.js';
+
+export const rules: readonly Rule[] = [];

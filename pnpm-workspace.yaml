@@ -1,0 +1,8 @@
+packages:
+  - packages/*
+  - fixtures
+
+overrides:
+  vaultsafe: workspace:*
+  eslint-plugin-vaultsafe: workspace:*
+  vaultsafe-cli: workspace:*
