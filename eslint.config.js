@@ -50,5 +50,6 @@ export default defineConfig(
   },
   importDirection,
   forbidImports('packages/eslint-plugin/src/**', '^vaultsafe(/|$)', 'The plugin never imports the runtime.'),
+  forbidImports('packages/cli/src/**', '^typescript$', "Use the plugin's copy: `ts` from its internal entry."),
   { files: ['packages/eslint-plugin/src/**'], extends: [eslintPlugin.configs.recommended] },
 );

@@ -1,3 +1,5 @@
 // What `vaultsafe-cli`, which pins this package's version, needs from the analysis. It is no public API.
 export { Project } from './analysis/project.js';
 export { readSettings } from './settings.js';
+// The rules test nodes and flags against this copy's enums, so programs must be built with it too.
+export { default as ts } from 'typescript';
