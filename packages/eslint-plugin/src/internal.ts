@@ -3,3 +3,4 @@ export { Project } from './analysis/project.js';
 export { readSettings } from './settings.js';
 // The rules test nodes and flags against this copy's enums, so programs must be built with it too.
 export { default as ts } from 'typescript';
+export { explainSafety, type Explanation } from './analysis/safety/explanation.js';
