@@ -1,0 +1,119 @@
+import type { Waiter } from './waiter.js';
+
+/** setTimeout takes no longer delay. */
+const LONGEST_DELAY = 2 ** 31 - 1;
+/** Timers count whole milliseconds, so a real one fires less than this early. One that is earlier still is a test's fake. */
+const TIMER_ERROR = 2;
+/** This many waits within a millisecond get a timer each. Any more make a burst. */
+const BURST = 8;
+
+const settled = Promise.resolve();
+
+/** One timer, and the waiters that it will time out. */
+export class Deadline {
+  readonly timeout: number;
+  /** Set while it takes in a burst. Its countdown starts only afterwards, so that no member's wait ends early. */
+  #gathering: Deadlines | undefined;
+  #first: Waiter | undefined;
+  #last: Waiter | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(timeout: number, gathering: Deadlines | undefined) {
+    this.timeout = timeout;
+    this.#gathering = gathering;
+    if (gathering === undefined) {
+      this.#countDown(timeout);
+    } else {
+      this.#timer = setTimeout(() => {
+        this.#stop();
+        if (this.#first !== undefined) this.#countDown(timeout);
+      }, 0);
+    }
+  }
+
+  add(waiter: Waiter): void {
+    const last = this.#last;
+    waiter.deadline = this;
+    waiter.earlier = last;
+    if (last === undefined) this.#first = waiter;
+    else last.later = waiter;
+    this.#last = waiter;
+  }
+
+  remove(waiter: Waiter): void {
+    const { earlier, later } = waiter;
+    waiter.earlier = waiter.later = undefined;
+    if (earlier === undefined) this.#first = later;
+    else earlier.later = later;
+    if (later === undefined) this.#last = earlier;
+    else later.earlier = earlier;
+    if (this.#first === undefined) this.#emptied();
+  }
+
+  #emptied(): void {
+    if (this.#gathering === undefined) {
+      this.#stop();
+      return;
+    }
+    // A task that releases often asks again at once, and can then keep the timer. This runs before the waiter resumes.
+    void settled.then(() => {
+      if (this.#first === undefined) this.#stop();
+    });
+  }
+
+  #stop(): void {
+    clearTimeout(this.#timer);
+    this.#gathering?.close(this);
+    this.#gathering = undefined;
+  }
+
+  #countDown(wait: number): void {
+    const due = performance.now() + wait;
+    this.#timer = setTimeout(
+      () => {
+        const early = due - performance.now();
+        if (wait > LONGEST_DELAY) this.#countDown(wait - LONGEST_DELAY);
+        else if (early > 1e-4 && early < TIMER_ERROR) this.#countDown(early);
+        else while (this.#first !== undefined) this.#first.mode.queue.expire(this.#first, this.timeout);
+      },
+      Math.min(Math.ceil(wait), LONGEST_DELAY),
+    );
+  }
+}
+
+/**
+ * Gives one lock's waiters their deadlines. A timer and a clock reading cost more than all the rest of a wait, so in a
+ * burst those with the same timeout share a Deadline, which gathers them until the event loop next runs its timers.
+ */
+export class Deadlines {
+  /** The gathering Deadline that was last used. */
+  #recent: Deadline | undefined;
+  #gathering: Map<number, Deadline> | undefined;
+  #windowStart = 0;
+  #windowCount = 0;
+
+  for(timeout: number): Deadline {
+    const recent = this.#recent;
+    return recent?.timeout === timeout ? recent : this.#find(Math.ceil(timeout));
+  }
+
+  close(deadline: Deadline): void {
+    this.#gathering?.delete(deadline.timeout);
+    this.#recent = undefined;
+  }
+
+  #find(timeout: number): Deadline {
+    let deadline = this.#gathering?.get(timeout);
+    if (deadline === undefined) {
+      const now = performance.now();
+      if (Math.abs(now - this.#windowStart) >= 1) {
+        this.#windowStart = now;
+        this.#windowCount = 0;
+      }
+      if (++this.#windowCount <= BURST) return new Deadline(timeout, undefined);
+      deadline = new Deadline(timeout, this);
+      (this.#gathering ??= new Map()).set(timeout, deadline);
+    }
+    return (this.#recent = deadline);
+  }
+}

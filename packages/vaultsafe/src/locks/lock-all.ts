@@ -1,0 +1,127 @@
+import './dispose-symbols.js';
+import { LockReleasedError, WouldDeadlockError } from './errors.js';
+import { DEFAULT_TIMEOUT, timeoutOf } from './options.js';
+import { defaultTimeout, pin } from './protocol.js';
+import type { AllGuards, AsyncPermit, held, Lock, LockOptions, Permit, SyncLock } from './types.js';
+
+type AnyLock = Lock<AnyGuard> & { readonly name?: string; readonly [defaultTimeout]?: number };
+type AnyGuard = AsyncPermit & Partial<Disposable> & { [pin]?(): void };
+
+/** Guards that are released together, the last taken first. One that fails to release does not stop the others. */
+class GuardSet implements Permit {
+  declare readonly [held]: true;
+  readonly #given: readonly AnyGuard[];
+  readonly #taken: AnyGuard[];
+  #released = false;
+
+  constructor(given: readonly AnyGuard[], taken: AnyGuard[]) {
+    this.#given = given;
+    this.#taken = taken;
+  }
+
+  get guards(): readonly AnyGuard[] {
+    if (this.#released) throw new LockReleasedError('The guards of lockAll were used after their release');
+    return this.#given;
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#taken.some((guard) => guard[Symbol.dispose] === undefined)) {
+      throw new TypeError('One of these locks is released asynchronously: write `await using`');
+    }
+    const errors: unknown[] = [];
+    for (const guard of this.#letGo()) {
+      try {
+        guard[Symbol.dispose]?.();
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    throwAny(errors);
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    const errors: unknown[] = [];
+    for (const guard of this.#letGo()) {
+      try {
+        await guard[Symbol.asyncDispose]();
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    throwAny(errors);
+  }
+
+  #letGo(): AnyGuard[] {
+    this.#released = true;
+    return this.#taken.splice(0).reverse();
+  }
+}
+
+function throwAny(errors: readonly unknown[]): void {
+  if (errors.length > 1) throw new AggregateError(errors, 'Several locks of lockAll failed to release');
+  if (errors.length === 1) throw errors[0];
+}
+
+function inLockingOrder(locks: readonly AnyLock[]): { lock: AnyLock; index: number }[] {
+  if (!Array.isArray(locks as unknown)) throw new TypeError('locks must be an array');
+  const ids = new Map<string, number>();
+  const entries = Array.from(locks, (lock, index) => {
+    const { id, lock: method } = (lock as Partial<AnyLock> | null | undefined) ?? {};
+    if (typeof id !== 'string' || typeof method !== 'function') throw new TypeError(`locks[${index}] is not a lock`);
+    const twin = ids.get(id);
+    if (twin !== undefined) {
+      const name = lock.name ?? locks[twin]?.name;
+      const which = name === undefined ? 'one lock' : `"${name}"`;
+      throw new WouldDeadlockError(`lockAll was given ${which} twice, as locks[${twin}] and locks[${index}]`);
+    }
+    ids.set(id, index);
+    return { lock, id, index };
+  });
+  // By code unit, not by locale, so that every process agrees.
+  return entries.sort((a, b) => (a.id < b.id ? -1 : 1));
+}
+
+/**
+ * Takes all or none, in the order of their ids, within one timeout: unless set, the shortest of the locks' own. One id
+ * given twice is refused at once with WouldDeadlockError. After a timeout or an abort none of them is held.
+ * @borrows locks, options
+ */
+export function lockAll<const L extends readonly SyncLock<Permit>[]>(
+  locks: L,
+  options?: LockOptions,
+): Promise<Permit & AllGuards<L>>;
+/**
+ * Takes all or none, in the order of their ids, within one timeout. Some release asynchronously: write `await using`.
+ * @borrows locks, options
+ */
+export function lockAll<const L extends readonly Lock<AsyncPermit>[]>(
+  locks: L,
+  options?: LockOptions,
+): Promise<AsyncPermit & AllGuards<L>>;
+export async function lockAll(locks: readonly AnyLock[], options?: LockOptions): Promise<AsyncPermit> {
+  const ordered = inLockingOrder(locks);
+  const shortest = locks.reduce((least, lock) => Math.min(least, lock[defaultTimeout] ?? DEFAULT_TIMEOUT), Infinity);
+  let timeout = timeoutOf(options, shortest);
+  const signal = options?.signal;
+  signal?.throwIfAborted();
+
+  const due = performance.now() + timeout;
+  const given = new Array<AnyGuard>(locks.length);
+  const taken: AnyGuard[] = [];
+  const all = new GuardSet(given, taken);
+  try {
+    for (const { lock, index } of ordered) {
+      const guard = await lock.lock({ timeout, signal });
+      taken.push(guard);
+      given[index] = guard;
+      guard[pin]?.();
+      timeout = Math.max(0, Math.min(timeout, Math.ceil(due - performance.now())));
+    }
+  } catch (error) {
+    // The caller needs to know why it has no lock, more than that giving one back failed too.
+    await all[Symbol.asyncDispose]().catch(() => undefined);
+    throw error;
+  }
+  Object.freeze(given);
+  return all;
+}
