@@ -12,6 +12,37 @@ overrides:
 importers:
 
   .:
+    dependencies:
+      '@babel/code-frame':
+        specifier: ^7.29.20
+        version: 7.29.20
+      '@typescript-eslint/type-utils':
+        specifier: ^8.74.0
+        version: 8.76.0(eslint@10.17.0)(typescript@6.0.3)
+      '@typescript-eslint/utils':
+        specifier: ^8.74.0
+        version: 8.76.0(eslint@10.17.0)(typescript@6.0.3)
+      eslint:
+        specifier: ^10.0.0
+        version: 10.17.0
+      eslint-plugin-vaultsafe:
+        specifier: workspace:*
+        version: link:packages/eslint-plugin
+      ts-api-utils:
+        specifier: ^2.4.0
+        version: 2.5.0(typescript@6.0.3)
+      ts-morph:
+        specifier: ^28.0.0
+        version: 28.0.0
+      typescript:
+        specifier: '>=5.4.0 <6.1.0'
+        version: 6.0.3
+      vaultsafe:
+        specifier: workspace:*
+        version: link:packages/vaultsafe
+      vaultsafe-cli:
+        specifier: workspace:*
+        version: link:packages/cli
     devDependencies:
       '@arethetypeswrong/cli':
         specifier: ^0.18.2
@@ -25,9 +56,6 @@ importers:
       '@typescript-eslint/parser':
         specifier: 8.74.0
         version: 8.74.0(eslint@10.17.0)(typescript@6.0.3)
-      eslint:
-        specifier: ^10.0.0
-        version: 10.17.0
       eslint-doc-generator:
         specifier: ^3.0.0
         version: 3.7.1(eslint@10.17.0)(typescript@6.0.3)
@@ -46,9 +74,6 @@ importers:
       publint:
         specifier: ^0.3.0
         version: 0.3.25
-      typescript:
-        specifier: 6.0.3
-        version: 6.0.3
       typescript-eslint:
         specifier: 8.74.0
         version: 8.74.0(eslint@10.17.0)(typescript@6.0.3)
@@ -1910,8 +1935,8 @@ snapshots:
 
   '@typescript-eslint/project-service@8.74.0(typescript@6.0.3)':
     dependencies:
-      '@typescript-eslint/tsconfig-utils': 8.74.0(typescript@6.0.3)
-      '@typescript-eslint/types': 8.74.0
+      '@typescript-eslint/tsconfig-utils': 8.76.0(typescript@6.0.3)
+      '@typescript-eslint/types': 8.76.0
       debug: 4.4.3
       typescript: 6.0.3
     transitivePeerDependencies:
