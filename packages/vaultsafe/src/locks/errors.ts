@@ -13,9 +13,10 @@ export function nameError(type: { prototype: VaultError }, name: string): void {
   prototype.name = name;
   Object.defineProperty(prototype, lineage, { value: [name, ...(prototype[lineage] ?? [])] });
   Object.defineProperty(type, Symbol.hasInstance, {
-    value(this: unknown, value: Branded | null | undefined): boolean {
+    value(this: unknown, value: unknown): boolean {
       if (this !== type) return Function.prototype[Symbol.hasInstance].call(this, value);
-      return value?.[lineage]?.includes(name) === true;
+      const names = (value as Branded | null | undefined)?.[lineage];
+      return names?.includes(name) === true;
     },
   });
 }

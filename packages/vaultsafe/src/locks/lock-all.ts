@@ -63,7 +63,8 @@ function throwAny(errors: readonly unknown[]): void {
 }
 
 function inLockingOrder(locks: readonly AnyLock[]): { lock: AnyLock; index: number }[] {
-  if (!Array.isArray(locks as unknown)) throw new TypeError('locks must be an array');
+  const list: unknown = locks;
+  if (!Array.isArray(list)) throw new TypeError('locks must be an array');
   const ids = new Map<string, number>();
   const entries = Array.from(locks, (lock, index) => {
     const { id, lock: method } = (lock as Partial<AnyLock> | null | undefined) ?? {};

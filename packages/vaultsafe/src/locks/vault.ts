@@ -86,7 +86,9 @@ export class Vault<in out T> extends QueuedLock<Guard<T>> implements SyncLock<Gu
       queue.cancelWhere((waiter) => waiter.mode.name !== 'dispose', this.#write.disposedError());
       const resource = this.#cell.value as Partial<AsyncDisposable & Disposable> | null | undefined;
       this.#cell.value = undefined as T;
-      await (resource?.[Symbol.asyncDispose] ?? resource?.[Symbol.dispose])?.call(resource);
+      const disposeAsync = resource?.[Symbol.asyncDispose];
+      if (typeof disposeAsync === 'function') await disposeAsync.call(resource);
+      else resource?.[Symbol.dispose]?.();
       return true;
     } finally {
       permit[Symbol.dispose]();
