@@ -1,4 +1,4 @@
-import type { Waiter } from './waiter.js';
+import type { Pending } from './pending.js';
 
 /** setTimeout takes no longer delay. */
 const LONGEST_DELAY = 2 ** 31 - 1;
@@ -14,8 +14,8 @@ export class Deadline {
   readonly timeout: number;
   /** Set while it takes in a burst. Its countdown starts only afterwards, so that no member's wait ends early. */
   #gathering: Deadlines | undefined;
-  #first: Waiter | undefined;
-  #last: Waiter | undefined;
+  #first: Pending | undefined;
+  #last: Pending | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(timeout: number, gathering: Deadlines | undefined) {
@@ -31,7 +31,7 @@ export class Deadline {
     }
   }
 
-  add(waiter: Waiter): void {
+  add(waiter: Pending): void {
     const last = this.#last;
     waiter.deadline = this;
     waiter.earlier = last;
@@ -40,7 +40,7 @@ export class Deadline {
     this.#last = waiter;
   }
 
-  remove(waiter: Waiter): void {
+  remove(waiter: Pending): void {
     const { earlier, later } = waiter;
     waiter.earlier = waiter.later = undefined;
     if (earlier === undefined) this.#first = later;

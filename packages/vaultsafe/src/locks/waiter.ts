@@ -1,8 +1,8 @@
-import type { Deadline } from './deadlines.js';
 import type { Mode } from './mode.js';
+import type { Pending } from './pending.js';
 
 /** One request that could not be granted at once. It is a node of two lists, so that it leaves both in O(1). */
-export interface Waiter {
+export interface Waiter extends Pending {
   readonly mode: Mode;
   /** Settles the request. A failure is a rejected promise, which spares every waiter a second function. */
   readonly resolve: (outcome: unknown) => void;
@@ -12,8 +12,4 @@ export interface Waiter {
   /** Its neighbours in the queue. */
   ahead: Waiter | undefined;
   behind: Waiter | undefined;
-  deadline: Deadline | undefined;
-  /** Its neighbours among those that share the deadline. */
-  earlier: Waiter | undefined;
-  later: Waiter | undefined;
 }
