@@ -16,4 +16,18 @@ export const commands: readonly Command[] = [
     },
     run: async (paths, flags) => (await import('./check/check.js')).check(paths, flags),
   }),
+  defineCommand({
+    name: 'explain',
+    operands: '<file> <type>',
+    summary: 'Show why a type is or is not vault-safe',
+    flags: { 'no-config': noConfig },
+    run: async (operands, flags) => (await import('./explain/explain.js')).explain(operands, flags),
+  }),
+  defineCommand({
+    name: 'init',
+    operands: '[folder]',
+    summary: 'Show the ESLint and tsconfig lines that a project lacks',
+    flags: { write: { description: 'Add them to the files' } },
+    run: async (operands, flags) => (await import('./init/init.js')).init(operands, flags),
+  }),
 ];

@@ -1,4 +1,10 @@
 import { clearLine, cursorTo } from 'node:readline';
+import { styleText } from 'node:util';
+
+/** Colours text for standard output, if that is a terminal which wants colour. */
+export function paint(style: Parameters<typeof styleText>[0], text: string): string {
+  return styleText(style, text, { stream: process.stdout, validateStream: true });
+}
 
 /** Users' text with its control characters made visible, so that it cannot steer a terminal. Lengths are kept. */
 export function printable(text: string): string {

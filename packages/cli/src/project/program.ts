@@ -5,13 +5,17 @@ import type { Tsconfig } from './tsconfig.js';
 /** Parsed libraries, which the projects of a monorepo mostly share. */
 const libraries = new Map<string, ts.SourceFile | undefined>();
 
-/** A project's program as an editor has it: referenced projects are read from their source, built or not. */
-export function createProgram(config: Tsconfig): ts.Program {
+/**
+ * A project's program as an editor has it: referenced projects are read from their source, built or not.
+ * @param unsaved Text that stands in for a file's, by file name.
+ */
+export function createProgram(config: Tsconfig, unsaved?: ReadonlyMap<string, string>): ts.Program {
   const options: ts.CompilerOptions = { ...config.options, disableSourceOfProjectReferenceRedirect: false };
   // Before 6.0, TypeScript loaded every @types package unasked, and the project may count on that.
   if (Number.parseInt(ts.version) >= 6) options.types ??= ['*'];
 
   const disk = ts.createCompilerHost(options, true);
+  disk.readFile = (file) => unsaved?.get(file) ?? ts.sys.readFile(file);
   const settings = ts.createDocumentRegistry().getKeyForCompilationSettings(options);
   const host: ts.CompilerHost & Pick<ts.WatchCompilerHost<ts.BuilderProgram>, 'useSourceOfProjectReferenceRedirect'> = {
     ...disk,

@@ -1,15 +1,10 @@
-import { styleText } from 'node:util';
 import { codeFrameColumns } from '@babel/code-frame';
 import type { Linter } from 'eslint';
 import { shown } from '../../paths.js';
-import { counted, printable } from '../../terminal.js';
+import { counted, paint, printable } from '../../terminal.js';
 import type { FileReport } from '../lint-file.js';
 
 const MOST_MARKED_LINES = 3;
-
-function paint(style: Parameters<typeof styleText>[0], text: string): string {
-  return styleText(style, text, { stream: process.stdout, validateStream: true });
-}
 
 function frame(text: string, { line, column, endLine = line, endColumn = column }: Linter.LintMessage): string {
   const isShort = endLine - line < MOST_MARKED_LINES;
