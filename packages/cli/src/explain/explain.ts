@@ -16,7 +16,8 @@ const VERDICTS = {
 function treeOf({ step, type, verdict, reason, place, children, omitted }: Explanation): string[] {
   const { mark, colour } = VERDICTS[verdict];
   const subject = printable(step ? `${step}: ${type}` : type);
-  const why = paint('dim', printable(`${reason}${place ? ` (${place})` : ''}`));
+  const inherited = verdict === 'unsafe' && children.length + omitted > 0 ? ' with an unsafe part' : '';
+  const why = paint('dim', printable(`${reason}${inherited}${place ? ` (${place})` : ''}`));
   const branches = children.map(treeOf);
   if (omitted > 0) branches.push([paint('dim', `… ${omitted} more`)]);
   const below = branches.flatMap((lines, index) => {

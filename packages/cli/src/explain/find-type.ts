@@ -29,7 +29,7 @@ function annotated({ config }: LoadedProject, { fileName, text }: ts.SourceFile,
   const variable = /\.[cm]?jsx?$/.test(fileName)
     ? `/** @type {${annotation}} */ let _explained;`
     : `declare let _explained: ${annotation};`;
-  const program = createProgram(config, new Map([[fileName, `${text}\n;${variable}`]]));
+  const program = createProgram(config, new Map([[fileName, `${text}\n;\n${variable}`]]));
   const refuse = (cause: string): UsageError =>
     new UsageError(`\`${annotation}\` is not a type in ${shown(fileName)}${cause}`);
 
