@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import eslintPlugin from 'eslint-plugin-eslint-plugin';
+import vaultsafe from 'eslint-plugin-vaultsafe';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
@@ -48,6 +49,7 @@ export default defineConfig(
     files: ['packages/*/test/**/*.ts'],
     rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
   },
+  { files: ['packages/examples/src/**/*.ts'], extends: [vaultsafe.configs.strict] },
   importDirection,
   forbidImports('packages/eslint-plugin/src/**', '^vaultsafe(/|$)', 'The plugin never imports the runtime.'),
   forbidImports('packages/cli/src/**', '^typescript$', "Use the plugin's copy: `ts` from its internal entry."),

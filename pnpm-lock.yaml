@@ -29,7 +29,7 @@ importers:
         specifier: ^8.0.4
         version: 8.0.4
       eslint:
-        specifier: ^10.0.0
+        specifier: ^9.0.0 || ^10.0.0
         version: 10.17.0(jiti@2.7.0)
       eslint-plugin-vaultsafe:
         specifier: workspace:*
@@ -159,7 +159,7 @@ importers:
         specifier: ^8.0.4
         version: 8.0.4
       eslint:
-        specifier: ^10.0.0
+        specifier: ^9.0.0 || ^10.0.0
         version: 10.17.0(jiti@2.7.0)
       eslint-plugin-vaultsafe:
         specifier: workspace:*
@@ -195,9 +195,15 @@ importers:
       async-sema:
         specifier: ^3.1.1
         version: 3.1.1
+      esbuild:
+        specifier: ^0.28.2
+        version: 0.28.2
       vaultsafe:
         specifier: workspace:*
         version: link:../vaultsafe
+      vite:
+        specifier: ^8.4.4
+        version: 8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(jiti@2.7.0)(yaml@2.9.1)
       vscode-jsonrpc:
         specifier: ^8.2.1
         version: 8.2.1

@@ -28,7 +28,8 @@ export function packageAdvice(folder: string, needsParser: boolean): Advice[] {
   if (tools.length > 0) advice.push(`Install the tools: ${add} -D ${tools.join(' ')}`);
   if (lacks('vaultsafe')) advice.push(`To use vaults, install the runtime: ${add} vaultsafe`);
   if (Number.parseInt(versionOf(folder, 'typescript') ?? '0') >= 7) {
-    advice.push(`ESLint needs TypeScript 6. Keep 7 beside it: ${add} -D typescript@6 typescript-7@npm:typescript@7`);
+    const both = 'typescript@npm:@typescript/typescript6 @typescript/native@npm:typescript@7';
+    advice.unshift(`ESLint needs the API of TypeScript 6. This keeps 7 as \`tsc\`: ${add} -D ${both}`);
   }
   return advice;
 }
