@@ -38,9 +38,12 @@ export function bytesAt(data: DataView, offset: number, length: number): Uint8Ar
 
 /** Throws unless `size` bytes at `offset` lie within `total`. */
 export function checkRange(offset: number, size: number, total: number): void {
-  if (checkInteger('offset', offset) + size > total) {
-    throw new RangeError(`${size} bytes at offset ${offset} do not fit in ${total} bytes`);
-  }
+  if (checkInteger('offset', offset) + size > total) throw outOfRange(offset, size, total);
+}
+
+/** The error for bytes that would pass the end. */
+export function outOfRange(offset: number, size: number, total: number): RangeError {
+  return new RangeError(`${size} bytes at offset ${offset} do not fit in ${total} bytes`);
 }
 
 /** The first multiple of `alignment` that is not below `offset`. */

@@ -14,3 +14,20 @@ export {
   type StructView,
 } from './layouts/struct.js';
 export { assign, snapshot, type View } from './layouts/view.js';
+export { circularBuffer, type CircularBufferView } from './layouts/circular-buffer.js';
+export { list } from './layouts/list.js';
+export type { ListView } from './layouts/list-view.js';
+export { slot, type Serializer, type SlotView } from './layouts/slot.js';
+export { text, type TextView } from './layouts/text.js';
+
+export { SpanReader, type SpanOptions } from './span-reader.js';
+export { SpanWriter } from './span-writer.js';
+
+export { Allocator, type AllocateOptions, type AllocatorOptions, type BlockRental } from './allocator.js';
+export { SharedArena, type ArenaEntry, type Room, type RoomOptions } from './arena.js';
+export type { Rental } from './loan.js';
+export { BufferPool, type PoolOptions, type RentOptions } from './pool.js';
+
+export { hash32 } from './hash32.js';
+export { hash64 } from './hash64.js';
+export { compare, swap } from './ranges.js';
