@@ -30,7 +30,7 @@ export abstract class AttachedLock<G extends Disposable> extends ThreadLock<G> i
     return this.#mode.descriptor.name;
   }
 
-  /** This thread's waiting requests, and those of other threads that have waited for a millisecond. */
+  /** This thread's waiting requests, and those of other threads that have joined the queue. */
   get waiters(): number {
     return this.#mode.lock.waiters;
   }

@@ -69,35 +69,34 @@ export class SharedWriteGuard<T> implements Guard<T> {
   declare readonly [held]: true;
   readonly #mode: SharedMode;
   readonly #data: SharedData<T>;
-  #live = true;
+  /** What `value` gives: null unless the lock is held, and undefined for a scalar, which has no view. */
+  #view: T | null | undefined;
   /** The demand of a `waitUntil` under way, or 'pinned' where there may be none. */
   #wait: Demand | 'pinned' | undefined;
 
   constructor(mode: SharedMode, data: SharedData<T>) {
     this.#mode = mode;
     this.#data = data;
+    this.#view = data.view;
   }
 
   get value(): T {
-    if (!this.#live) throw releasedError(this.#mode);
-    return this.#data.writable.get();
+    return this.#view ?? this.#heldData().writable.get();
   }
 
   set value(next: T) {
-    if (!this.#live) throw releasedError(this.#mode);
-    this.#data.writable.set(next);
+    this.#heldData().writable.set(next);
   }
 
   replace(next: T): T {
-    this.#checkLive();
-    const previous = this.#data.detach();
+    const previous = this.#heldData().detach();
     this.value = next;
     return previous;
   }
 
   async waitUntil(condition: (value: T) => boolean, options?: LockOptions): Promise<void> {
     const mode = this.#mode;
-    this.#checkLive();
+    this.#heldData();
     checkType('condition', condition, 'function');
     const timeout = timeoutOf(options, mode.timeout);
     if (this.#wait === 'pinned' || mode.want !== WRITE) {
@@ -115,7 +114,7 @@ export class SharedWriteGuard<T> implements Guard<T> {
       },
       grant: () => {
         this.#wait = undefined;
-        this.#live = true;
+        this.#view = this.#data.view;
       },
     };
     const signal = options?.signal;
@@ -123,10 +122,10 @@ export class SharedWriteGuard<T> implements Guard<T> {
       signal?.throwIfAborted();
       if (demand.condition()) return;
       // The condition is the user's code, and may have released the guard or aborted the signal.
-      this.#checkLive();
+      this.#heldData();
       signal?.throwIfAborted();
       if (timeout === 0) throw mode.lock.timeoutError(demand.label, 0);
-      this.#live = false;
+      this.#view = null;
       this.#wait = demand;
       await mode.queue.wait(demand, timeout, signal, false);
     } catch (error) {
@@ -141,13 +140,11 @@ export class SharedWriteGuard<T> implements Guard<T> {
   }
 
   [Symbol.dispose](): void {
-    if (this.#live) {
-      this.#live = false;
-      this.#mode.release();
-    } else if (typeof this.#wait === 'object') {
-      // Or the lock would come back to a guard whose scope has ended.
-      const { queue, label } = this.#wait;
-      queue.cancelAll(this.#wait, () => new LockReleasedError(`The guard of ${label} was released during its wait`));
+    if (this.#view === null) {
+      this.#cancelWait();
+    } else {
+      this.#view = null;
+      this.#mode.releaseWrite();
     }
   }
 
@@ -156,8 +153,16 @@ export class SharedWriteGuard<T> implements Guard<T> {
     return Promise.resolve();
   }
 
-  #checkLive(): void {
-    if (!this.#live) throw releasedError(this.#mode);
+  /** Or the lock would come back to a guard whose scope has ended. */
+  #cancelWait(): void {
+    if (typeof this.#wait !== 'object') return;
+    const { queue, label } = this.#wait;
+    queue.cancelAll(this.#wait, () => new LockReleasedError(`The guard of ${label} was released during its wait`));
+  }
+
+  #heldData(): SharedData<T> {
+    if (this.#view === null) throw releasedError(this.#mode);
+    return this.#data;
   }
 }
 

@@ -31,10 +31,13 @@ export class RawLock {
   upgradable = false;
   readonly #words: Int32Array;
   readonly #thread: { readonly token: number };
+  /** Fixed when the lock is made. */
+  readonly #unlimited: boolean;
 
   constructor(words: Int32Array, thread: { readonly token: number }) {
     this.#words = words;
     this.#thread = thread;
+    this.#unlimited = words[CAPACITY] === UNLIMITED;
     this.seats = new Seats(words);
   }
 
@@ -192,8 +195,7 @@ export class RawLock {
   }
 
   private hasRoom(more: number): boolean {
-    const capacity = Atomics.load(this.#words, CAPACITY);
-    return capacity === UNLIMITED || this.seats.shares() + more <= capacity;
+    return this.#unlimited || this.seats.shares() + more <= Atomics.load(this.#words, CAPACITY);
   }
 
   private claim(want: Want, word: number): Outcome {

@@ -6,19 +6,22 @@ import { DATA_OFFSET } from './handle.js';
 export class SharedData<T> {
   readonly writable: Cell<unknown, T>;
   readonly readable: Cell<unknown, T>;
+  /** The writable view. A scalar has none. */
+  readonly view: T | undefined;
   readonly #layout: Layout<unknown, T>;
   readonly #bytes: Uint8Array;
 
   constructor(layout: Layout<unknown, T>, buffer: SharedArrayBuffer) {
     this.writable = new Cell(layout, buffer, DATA_OFFSET, true);
     this.readable = new Cell(layout, buffer, DATA_OFFSET, false);
+    this.view = this.writable.view;
     this.#layout = layout;
     this.#bytes = new Uint8Array(buffer, DATA_OFFSET, layout.size);
   }
 
   /** The present value, in memory of its own. */
   detach(): T {
-    if (this.readable.view === undefined) return this.readable.get();
+    if (this.view === undefined) return this.readable.get();
     return new Cell(this.#layout, new Uint8Array(this.#bytes), 0, true).get();
   }
 }

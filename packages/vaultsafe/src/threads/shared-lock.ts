@@ -11,7 +11,7 @@ import { NO_SEAT } from './seats.js';
  * For this many milliseconds a request lets others overtake it; then it joins the queue. Handing the lock over in
  * strict order would cost a context switch for every hold.
  */
-export const PATIENCE = 1;
+export const PATIENCE = 4;
 /** A thread that leaves its turn unused for this long is passed over: it may be busy, or blocked on another lock. */
 const GRACE = 100;
 /** No sleep is longer, in case a thread that nobody watches dies between a release and the wake-up. */

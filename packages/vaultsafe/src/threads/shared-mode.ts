@@ -20,6 +20,7 @@ export class SharedMode<G = unknown> implements Entrance<G>, Demand {
   readonly #name: string;
   readonly #createGuard: (mode: SharedMode) => G;
   readonly #writes: boolean;
+  readonly #blocksToWrite: boolean;
 
   constructor(
     descriptor: Descriptor,
@@ -36,6 +37,7 @@ export class SharedMode<G = unknown> implements Entrance<G>, Demand {
     this.#name = name;
     this.#createGuard = createGuard;
     this.#writes = want === WRITE;
+    this.#blocksToWrite = this.#writes && lock.canBlock;
   }
 
   get id(): string {
@@ -80,14 +82,18 @@ export class SharedMode<G = unknown> implements Entrance<G>, Demand {
 
   /** Blocks. It goes ahead of this thread's async requests, which could not run until it had returned. */
   acquireSync(options: LockOptions | undefined): G {
-    const fast = options === undefined && this.#writes && this.lock.canBlock && this.#raw.writeFast();
-    if (!fast) this.#acquireSyncSlow(options);
+    if (options !== undefined || !this.#blocksToWrite || !this.#raw.writeFast()) this.#acquireSyncSlow(options);
     return this.#createGuard(this);
   }
 
   release(): void {
-    if (this.#writes) this.#raw.releaseWrite();
-    else this.#raw.release(this.want);
+    this.#raw.release(this.want);
+    if (this.queue.size !== 0) this.queue.serve();
+  }
+
+  /** `release` for a write guard, small enough for the engine to inline. */
+  releaseWrite(): void {
+    this.#raw.releaseWrite();
     if (this.queue.size !== 0) this.queue.serve();
   }
 

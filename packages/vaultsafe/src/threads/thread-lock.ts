@@ -33,7 +33,8 @@ export class ThreadLock<G extends Disposable> extends QueuedLock<G> implements B
     if (typeof body !== 'function') checkType('body', body, 'function');
     const guard = this.#mode.acquireSync(options);
     try {
-      return refuseThenable(body(guard), 'withLockSync');
+      const result = body(guard);
+      return result === undefined ? result : refuseThenable(result, 'withLockSync');
     } finally {
       guard[Symbol.dispose]();
     }
