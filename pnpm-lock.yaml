@@ -140,6 +140,9 @@ importers:
       eslint-plugin-vaultsafe:
         specifier: workspace:*
         version: link:../eslint-plugin
+      multithreading:
+        specifier: ^0.3.52
+        version: 0.3.52
       rwlock:
         specifier: ^5.0.0
         version: 5.0.0
@@ -2728,6 +2731,9 @@ packages:
 
   ms@2.1.3:
     resolution: {integrity: sha512-6FlzubTLZG3J2a/NVCAleEhjzq5oxgHyaCU9yYXvcLsvoVaHJq/s5xXI6/XXP6tz7R9xAOtHnSO/tXtF3WRTlA==}
+
+  multithreading@0.3.52:
+    resolution: {integrity: sha512-Xg/YH1k5PuY+QWWfPCFew5xsUplF9c+XJqY0PflSOfAYb1uWuHYzm2zzKPkg3i5AbK+OJUsgzX7wtB9ggdm0xg==}
 
   mz@2.7.0:
     resolution: {integrity: sha512-z81GNO7nnYMEhrGh9LeymoE4+Yr0Wn5McHIZMK5cfQCl+NDX08sCZgUc9/6MHni9IWuFLm1Z3HTCXu2z9fN62Q==}
@@ -6069,6 +6075,8 @@ snapshots:
   mri@1.2.0: {}
 
   ms@2.1.3: {}
+
+  multithreading@0.3.52: {}
 
   mz@2.7.0:
     dependencies:
