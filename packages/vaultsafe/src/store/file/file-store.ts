@@ -1,0 +1,94 @@
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { errorCode } from '../error-code.js';
+import type { Store, StoreHold, StoreRequest } from '../store.js';
+import { pause } from '../waiting.js';
+import { canonicalPath, createDirectory, readIfPresent, replaceFile } from './durable-files.js';
+import { loadLockDriver, LockFile } from './lock-file.js';
+
+/** Milliseconds between attempts: the next in line starts at once, and slows down to the pace of the rest. */
+const FIRST_RETRY = 0.5;
+const RETRY = 8;
+
+/**
+ * Keeps vaults in a directory, for the processes of one machine. The lock is the operating system's, so it ends with
+ * its process. A value is written to a new file, synced and renamed into place. Needs `fs-native-extensions`.
+ *
+ * @param directory Created at the first lock. A relative path is resolved now.
+ * @borrows directory
+ */
+export function fileStore(directory: string | URL): Store {
+  const given: unknown = directory instanceof URL ? fileURLToPath(directory) : directory;
+  if (typeof given !== 'string' || given === '' || given.includes('\0')) {
+    throw new TypeError('directory must be a path or a file: URL');
+  }
+  const root = canonicalPath(path.resolve(given));
+  return { id: `file:${root}`, acquire: (request) => acquire(root, request) };
+}
+
+async function acquire(root: string, request: StoreRequest): Promise<StoreHold | undefined> {
+  const deadline = performance.now() + request.timeout;
+  const base = path.join(root, request.key);
+  do {
+    const lock = await openLockFile(`${base}.lock`);
+    let hold: StoreHold | undefined;
+    try {
+      if (!(await waitInLine(lock, `${base}.next`, request, deadline))) return undefined;
+      if (!lock.isInPlace()) continue;
+      const fence = request.mode === 'write' ? lock.nextFence() : 0;
+      const text = await readIfPresent(`${base}.vault`);
+      hold = { text, fence, release: (next) => release(lock, base, request, next) };
+      return hold;
+    } finally {
+      if (!hold) lock.close();
+    }
+  } while (await pause(RETRY, deadline, request.signal));
+  return undefined;
+}
+
+async function openLockFile(file: string): Promise<LockFile> {
+  const driver = await loadLockDriver();
+  try {
+    return new LockFile(driver, file);
+  } catch (error) {
+    if (errorCode(error) !== 'ENOENT') throw error;
+    await createDirectory(path.dirname(file));
+    return new LockFile(driver, file);
+  }
+}
+
+/**
+ * File locks have no queue. A second lock, kept only while waiting for the first, marks who is next: so neither a run
+ * of readers nor a process that locks again at once can keep a waiter out.
+ */
+async function waitInLine(lock: LockFile, nextFile: string, request: StoreRequest, deadline: number): Promise<boolean> {
+  const shared = request.mode === 'read';
+  const next = await openLockFile(nextFile);
+  try {
+    while (!next.tryLock(shared)) {
+      if (!(await pause(RETRY, deadline, request.signal))) return false;
+    }
+    for (let delay = FIRST_RETRY; !lock.tryLock(shared); delay = Math.min(delay * 1.2, RETRY)) {
+      if (!(await pause(delay, deadline, request.signal))) return false;
+    }
+    return true;
+  } finally {
+    next.close();
+  }
+}
+
+async function release(lock: LockFile, base: string, request: StoreRequest, text: string | undefined): Promise<void> {
+  const mayProceed = (): void => {
+    request.signal.throwIfAborted();
+    if (lock.isInPlace()) return;
+    const cause = new Error(`${base}.lock was deleted or replaced`);
+    request.onLost(cause);
+    throw cause;
+  };
+  try {
+    mayProceed();
+    if (text !== undefined) await replaceFile(`${base}.vault`, `${base}.draft`, text, mayProceed);
+  } finally {
+    lock.close();
+  }
+}

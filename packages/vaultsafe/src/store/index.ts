@@ -1,0 +1,6 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+export { LockLostError, MissingDriverError, StoreError, UnreadableValueError, UnstorableValueError } from './errors.js';
+export type { Store, StoreHold, StoreRequest } from './store.js';
+export { StoredVault } from './stored-vault.js';
+export type { Codec, StandardSchema, StoredGuard, StoredReadGuard, StoredVaultOptions } from './types.js';

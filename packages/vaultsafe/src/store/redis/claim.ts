@@ -1,0 +1,145 @@
+import type { StoreHold, StoreRequest } from '../store.js';
+import { unlessAborted } from '../waiting.js';
+import type { RedisClient } from './client.js';
+import { Lease } from './lease.js';
+import { Mailbox, type Ticket } from './mailbox.js';
+import { RECEIPT_LIFETIME, runScript } from './script.js';
+
+/** Milliseconds between looks, while no message can arrive. */
+const DEAF_RETRY = 100;
+
+/** One request for a lock in Redis, from joining its queue to leaving it. */
+export class Claim {
+  readonly #client: RedisClient;
+  readonly #lease: number;
+  readonly #request: StoreRequest;
+  readonly #mailbox: Mailbox;
+  readonly #ticket: Ticket;
+  /** The braces put a vault's keys in one slot of a cluster. */
+  readonly #key: string;
+  #wakeUps = 0;
+  #endSleep: (() => void) | undefined;
+
+  constructor(client: RedisClient, lease: number, request: StoreRequest) {
+    this.#client = client;
+    this.#lease = lease;
+    this.#request = request;
+    this.#key = `vaultsafe:{${request.key}}`;
+    this.#mailbox = Mailbox.of(client);
+    this.#ticket = this.#mailbox.issue(() => {
+      this.#wakeUps++;
+      this.#endSleep?.();
+    });
+  }
+
+  async acquire(): Promise<StoreHold | undefined> {
+    let hold: StoreHold | undefined;
+    try {
+      return (hold = await this.#waitForTurn());
+    } catch (error) {
+      await this.#leave();
+      throw error;
+    } finally {
+      this.#mailbox.stopWaiting(this.#ticket);
+      if (!hold) this.#mailbox.retire(this.#ticket);
+    }
+  }
+
+  async #waitForTurn(): Promise<StoreHold | undefined> {
+    const { mode, timeout, signal } = this.#request;
+    const deadline = performance.now() + timeout;
+    for (;;) {
+      const wakeUps = this.#wakeUps;
+      const sentAt = performance.now();
+      const isLast = sentAt >= deadline;
+      const answer = this.#run(isLast ? 'try' : 'wait', String(this.#lease), mode === 'read' ? 'r' : 'w');
+      const reply = await unlessAborted(this.#unlessOffline(answer, deadline), signal);
+      if (Array.isArray(reply)) {
+        // A grant that was long on its way may have run out, so it is asked for again.
+        if (performance.now() - sentAt < this.#lease / 2) return this.#hold(reply as [string, string | null], sentAt);
+      } else if (isLast) {
+        return undefined;
+      } else if (wakeUps === this.#wakeUps) {
+        this.#mailbox.listen();
+        // It looks again to keep its own place, and when an entry that was not renewed is due to expire.
+        const patience = this.#mailbox.isListening ? Number(reply) : DEAF_RETRY;
+        await this.#sleep(Math.min(patience, this.#lease / 3, deadline - performance.now()));
+      }
+    }
+  }
+
+  async #sleep(delay: number): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    const woken = new Promise<void>((resolve) => {
+      this.#endSleep = resolve;
+      timer = setTimeout(resolve, Math.max(0, Math.ceil(delay)));
+    });
+    try {
+      await unlessAborted(woken, this.#request.signal);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /** ioredis keeps a command while it reconnects, which may be long after the caller's deadline. */
+  #unlessOffline(answer: Promise<unknown>, deadline: number): Promise<unknown> {
+    if (this.#client.status === 'ready') return answer;
+    return new Promise((resolve, reject) => {
+      const check = setInterval(() => {
+        if (this.#request.signal.aborted) clearInterval(check);
+        if (performance.now() < deadline || this.#client.status !== 'reconnecting') return;
+        clearInterval(check);
+        reject(new Error('the Redis client is not connected'));
+      }, DEAF_RETRY);
+      answer.then(resolve, reject).then(() => {
+        clearInterval(check);
+      }, reject);
+    });
+  }
+
+  #hold([fence, text]: [string, string | null], sentAt: number): StoreHold {
+    const renew = async (): Promise<boolean> => Number(await this.#run('renew', String(this.#lease))) === 1;
+    let isLost = false;
+    const lease = new Lease(this.#lease, sentAt, renew, (cause) => {
+      isLost = true;
+      void this.#leave();
+      this.#request.onLost(cause);
+    });
+    const release = async (next: string | undefined): Promise<void> => {
+      lease.stop();
+      try {
+        if (isLost) throw new Error('the lease was lost');
+        await this.#release(next);
+      } finally {
+        this.#mailbox.retire(this.#ticket);
+      }
+    };
+    return { text: text ?? undefined, fence: Number(fence), release };
+  }
+
+  async #release(text: string | undefined): Promise<void> {
+    const { token, receipt } = this.#ticket;
+    const keys = [this.#key, `${this.#key}:${receipt}`];
+    const sentAt = performance.now();
+    try {
+      const reply = await runScript(this.#client, keys, 'release', token, ...(text === undefined ? [] : [text]));
+      if (Number(reply) === 1) return;
+    } catch (error) {
+      await this.#leave();
+      throw error;
+    }
+    const cause = new Error('Redis no longer has the lease');
+    if (performance.now() - sentAt < RECEIPT_LIFETIME) this.#request.onLost(cause);
+    throw cause;
+  }
+
+  /** Spares the others the rest of the lease. If it fails, the entry expires. */
+  async #leave(): Promise<void> {
+    const left = this.#run('leave').catch(() => undefined);
+    if (this.#client.status === 'ready') await left;
+  }
+
+  #run(operation: string, ...values: string[]): Promise<unknown> {
+    return runScript(this.#client, [this.#key], operation, this.#ticket.token, ...values);
+  }
+}
