@@ -21,15 +21,16 @@ export interface Tag {
 
 const NAMES = /^[^\s,]+(?:\s*,\s*[^\s,]+)*/;
 
+export function readTag(node: ts.JSDocTag): Tag {
+  const text = ts.getTextOfJSDocComment(node.comment)?.trim() ?? '';
+  return { node, names: NAMES.exec(text)?.[0].split(/\s*,\s*/) ?? [] };
+}
+
 /** Every `@name` tag on a declaration, in source order. */
 export function tagsOf(declaration: ts.Node, name: TagName): Tag[] {
-  return ts
-    .getJSDocTags(declaration)
-    .filter((node) => node.tagName.text === name)
-    .map((node) => {
-      const text = ts.getTextOfJSDocComment(node.comment)?.trim() ?? '';
-      return { node, names: NAMES.exec(text)?.[0].split(/\s*,\s*/) ?? [] };
-    });
+  // A JavaScript `@typedef` is itself a tag, and those that describe it stand beside it.
+  const nodes = ts.isJSDocTypedefTag(declaration) ? declaration.parent.tags : ts.getJSDocTags(declaration);
+  return nodes?.filter((node) => node.tagName.text === name).map(readTag) ?? [];
 }
 
 /** Every `@name` tag on any of a symbol's declarations. */

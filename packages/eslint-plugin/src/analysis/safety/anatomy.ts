@@ -17,7 +17,7 @@ export interface Anatomy {
   readonly note: string;
   readonly faulty: boolean;
   readonly parts: readonly Part[];
-  /** Set when the type's own `@vaultSafe` tag, or its base class's, is checked where it is written. */
+  /** Set for a type with a `@vaultSafe` tag, its own or a base class's. Its faults are reported where they are written. */
   readonly claimed?: boolean;
 }
 

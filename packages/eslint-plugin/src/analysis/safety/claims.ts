@@ -41,7 +41,9 @@ export function isMarked(parameter: ts.TypeParameterDeclaration): boolean {
     : isSignature
       ? [parent, parent.parent]
       : [parent];
-  return owners.some((owner) =>
+  // One tag covers all of a function's overloads.
+  const overloads = ts.isFunctionLike(parent) ? ((parent as { symbol?: ts.Symbol }).symbol?.declarations ?? []) : [];
+  return [...owners, ...overloads].some((owner) =>
     tagsOf(owner, 'vaultSafeTypeParam').some((tag) => tag.names.includes(parameter.name.text)),
   );
 }

@@ -71,8 +71,10 @@ function byName(
   const listed = (specifiers: readonly TypeOrValueSpecifier[]): boolean =>
     specifiers.length > 0 && typeMatchesSomeSpecifier(type, [...specifiers], project.program);
   const claim = claimOf(symbol);
-  if (claim === 'onFaith') return sound('is tagged `@vaultSafe onFaith`', partsOf(true));
-  if (claim === 'declared') return sound('is tagged `@vaultSafe` in a declaration file', partsOf(true));
+  if (claim === 'onFaith') return { ...sound('is tagged `@vaultSafe onFaith`', partsOf(true)), claimed: true };
+  if (claim === 'declared') {
+    return { ...sound('is tagged `@vaultSafe` in a declaration file', partsOf(true)), claimed: true };
+  }
   if (listed(project.settings.safeTypes)) return sound('is listed in `safeTypes`');
   if (listed(project.settings.safeGenerics)) return sound('is listed in `safeGenerics`', partsOf(false));
   return undefined;
