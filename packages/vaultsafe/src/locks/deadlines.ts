@@ -14,7 +14,7 @@ export class Deadline {
   readonly timeout: number;
   /** Set while it takes in a burst. Its countdown starts only afterwards, so that no member's wait ends early. */
   #gathering: Deadlines | undefined;
-  #first: Pending | undefined;
+  /** The list has no pointer to its other end, where most waiters leave, as updating one is costly. */
   #last: Pending | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -26,7 +26,7 @@ export class Deadline {
     } else {
       this.#timer = setTimeout(() => {
         this.#stop();
-        if (this.#first !== undefined) this.#countDown(timeout);
+        if (this.#last !== undefined) this.#countDown(timeout);
       }, 0);
     }
   }
@@ -35,19 +35,25 @@ export class Deadline {
     const last = this.#last;
     waiter.deadline = this;
     waiter.earlier = last;
-    if (last === undefined) this.#first = waiter;
-    else last.later = waiter;
+    if (last !== undefined) last.later = waiter;
     this.#last = waiter;
   }
 
   remove(waiter: Pending): void {
     const { earlier, later } = waiter;
     waiter.earlier = waiter.later = undefined;
-    if (earlier === undefined) this.#first = later;
-    else earlier.later = later;
-    if (later === undefined) this.#last = earlier;
-    else later.earlier = earlier;
-    if (this.#first === undefined) this.#emptied();
+    waiter.deadline = undefined;
+    if (earlier !== undefined) earlier.later = later;
+    if (later !== undefined) later.earlier = earlier;
+    else if ((this.#last = earlier) === undefined) this.#emptied();
+  }
+
+  #expire(): void {
+    const waiters = [];
+    for (let waiter = this.#last; waiter !== undefined; waiter = waiter.earlier) waiters.push(waiter);
+    // One that times out may let those behind it in.
+    for (const waiter of waiters.reverse())
+      if (waiter.deadline === this) waiter.mode.queue.expire(waiter, this.timeout);
   }
 
   #emptied(): void {
@@ -57,7 +63,7 @@ export class Deadline {
     }
     // A task that releases often asks again at once, and can then keep the timer. This runs before the waiter resumes.
     void settled.then(() => {
-      if (this.#first === undefined) this.#stop();
+      if (this.#last === undefined) this.#stop();
     });
   }
 
@@ -74,7 +80,7 @@ export class Deadline {
         const early = due - performance.now();
         if (wait > LONGEST_DELAY) this.#countDown(wait - LONGEST_DELAY);
         else if (early > 1e-4 && early < TIMER_ERROR) this.#countDown(early);
-        else while (this.#first !== undefined) this.#first.mode.queue.expire(this.#first, this.timeout);
+        else this.#expire();
       },
       Math.min(Math.ceil(wait), LONGEST_DELAY),
     );

@@ -63,3 +63,12 @@ export function rejected(reason: unknown): Promise<never> {
   // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- see above
   return Promise.reject(reason);
 }
+
+/** Rejects the promise that is resolved with it. A rejected promise would too, but the runtime tracks those at a cost. */
+export function failure(reason: unknown): object {
+  return {
+    then(_resolve: unknown, reject: (reason: unknown) => void): void {
+      reject(reason);
+    },
+  };
+}

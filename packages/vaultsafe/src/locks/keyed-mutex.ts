@@ -8,71 +8,90 @@ import { WaitQueue } from './wait-queue.js';
 
 type Key = string | number | bigint;
 
-/** What the keys of one KeyedMutex share. */
-interface Family {
+/** The mutexes of one KeyedMutex. */
+class KeyTable {
   readonly settings: LockSettings;
-  readonly deadlines: Deadlines;
+  readonly deadlines = new Deadlines();
   /** The keys that are held. A key has waiters only while it is held. */
-  readonly held: Map<Key, KeyMode>;
+  readonly held = new Map<Key, KeyMode>();
+  /** The mutex that was last given up. Making one costs more than locking it, so the next key takes it over. */
+  spare: KeyMode | undefined;
+
+  constructor(settings: LockSettings) {
+    this.settings = settings;
+  }
 }
 
-/** The mutex of a key, which lives from the key's first grant until nobody wants it. */
+/** The mutex of a key, from the key's first grant until nobody wants it. */
 class KeyMode extends Mode<Permit> {
-  readonly #key: KeyEntrance;
+  readonly owner: KeyEntrance;
 
-  constructor(key: KeyEntrance) {
-    super(new WaitQueue(key, 1, key.family.deadlines), 'exclusive', 1, createPermit);
-    this.#key = key;
+  constructor(table: KeyTable) {
+    const owner = new KeyEntrance(table, '');
+    super(new WaitQueue(owner, 1, table.deadlines), 'exclusive', 1, createPermit);
+    this.owner = owner;
   }
 
-  override release(): void {
-    super.release();
-    if (this.queue.holders === 0) this.#key.family.held.delete(this.#key.key);
+  override release(guard: object): void {
+    super.release(guard);
+    if (this.queue.holders > 0) return;
+    const { owner } = this;
+    owner.table.held.delete(owner.key);
+    owner.table.spare = this;
+    owner.key = '';
   }
 }
 
 /** Finds a key's mutex at each request, so that keeping the lock from `for` keeps nothing else. */
 class KeyEntrance implements Entrance<Permit>, LockSettings {
-  readonly family: Family;
-  readonly key: Key;
+  readonly table: KeyTable;
+  key: Key;
 
-  constructor(family: Family, key: Key) {
-    this.family = family;
+  constructor(table: KeyTable, key: Key) {
+    this.table = table;
     this.key = key;
   }
 
   get id(): string {
-    return `${this.family.settings.id}:${typeof this.key}:${String(this.key)}`;
+    return `${this.table.settings.id}:${typeof this.key}:${String(this.key)}`;
   }
 
   get name(): string {
-    return `${this.family.settings.name}[${String(this.key)}]`;
+    return `${this.table.settings.name}[${String(this.key)}]`;
   }
 
   get timeout(): number {
-    return this.family.settings.timeout;
+    return this.table.settings.timeout;
   }
 
   get maxWaiters(): number {
-    return this.family.settings.maxWaiters;
+    return this.table.settings.maxWaiters;
   }
 
   acquire(options: LockOptions | undefined, patience: Patience): Promise<Permit> {
-    const { held } = this.family;
+    const { held } = this.table;
     const busy = held.get(this.key);
     if (busy !== undefined) return busy.acquire(options, patience);
-    const mode = new KeyMode(this);
+    const mode = this.#freeMutex();
     const request = mode.acquire(options, patience);
     if (mode.queue.holders > 0) held.set(this.key, mode);
     return request;
   }
 
   tryAcquire(): Permit | undefined {
-    const { held } = this.family;
+    const { held } = this.table;
     if (held.has(this.key)) return undefined;
-    const mode = new KeyMode(this);
+    const mode = this.#freeMutex();
     held.set(this.key, mode);
     return mode.tryAcquire();
+  }
+
+  #freeMutex(): KeyMode {
+    const { table } = this;
+    const mode = table.spare ?? new KeyMode(table);
+    table.spare = undefined;
+    mode.owner.key = this.key;
+    return mode;
   }
 }
 
@@ -81,11 +100,11 @@ class KeyEntrance implements Entrance<Permit>, LockSettings {
  * @vaultSafe onFaith
  */
 export class KeyedMutex<K extends string | number | bigint = string> {
-  readonly #family: Family;
+  readonly #table: KeyTable;
 
   /** @borrows options */
   constructor(options?: VaultOptions) {
-    this.#family = { settings: newLockSettings('KeyedMutex', options), deadlines: new Deadlines(), held: new Map() };
+    this.#table = new KeyTable(newLockSettings('KeyedMutex', options));
   }
 
   /** The lock of this key. Keys compare as in a Map, so 1, 1n and '1' are three keys. */
@@ -94,6 +113,6 @@ export class KeyedMutex<K extends string | number | bigint = string> {
     if (type !== 'string' && type !== 'number' && type !== 'bigint') {
       throw new TypeError(`key must be a string, number or bigint, not ${type}`);
     }
-    return new QueuedLock(new KeyEntrance(this.#family, key));
+    return new QueuedLock(new KeyEntrance(this.#table, key));
   }
 }

@@ -1,5 +1,6 @@
-import { QueueFullError, rejected, VaultDisposedError } from './errors.js';
+import { LockReleasedError, QueueFullError, rejected, VaultDisposedError } from './errors.js';
 import { timeoutOf } from './options.js';
+import { tracer } from './tracer.js';
 import type { LockOptions } from './types.js';
 import type { WaitQueue } from './wait-queue.js';
 import type { Waiter } from './waiter.js';
@@ -78,8 +79,13 @@ export class Mode<G extends object = object> implements Entrance<G> {
     return first && queue.fits(this) ? queue.take(this) : undefined;
   }
 
-  release(): void {
+  release(guard: object): void {
+    tracer?.released(guard);
     this.queue.release(this);
+  }
+
+  releasedError(): LockReleasedError {
+    return new LockReleasedError(`The guard of ${this.label} is released: use it only inside its scope`);
   }
 
   disposedError(): VaultDisposedError {

@@ -1,40 +1,24 @@
 import './dispose-symbols.js';
-import { LockReleasedError } from './errors.js';
 import type { Mode } from './mode.js';
-import { tracer } from './tracer.js';
+import { shortenThenLookup } from './then-lookup.js';
 import type { held, Permit } from './types.js';
 
-/** The mode that a permit holds. Throws LockReleasedError if it does not hold it now. */
-export let heldMode: (permit: HeldPermit) => Mode;
+// The guard classes repeat these few lines rather than inherit them: in V8 a derived constructor alone would add a
+// quarter to the cost of locking.
 
-/** Makes a released permit stand for its mode again, once the queue has granted that anew. */
-export let revive: (permit: HeldPermit) => void;
-
-/** A hold on a mode, and the base of every guard. Its state is private, so that inspecting a guard shows no data. */
-export class HeldPermit implements Permit {
+/** A hold on a mode that lends no data. */
+class HeldPermit implements Permit {
   declare readonly [held]: true;
-  readonly #mode: Mode;
-  #live = true;
-
-  static {
-    heldMode = (permit) => {
-      if (permit.#live) return permit.#mode;
-      throw new LockReleasedError(`The guard of ${permit.#mode.label} was used after its release`);
-    };
-    revive = (permit) => {
-      permit.#live = true;
-    };
-  }
+  #mode: Mode | undefined;
 
   constructor(mode: Mode) {
     this.#mode = mode;
   }
 
   [Symbol.dispose](): void {
-    if (!this.#live) return;
-    this.#live = false;
-    tracer?.released(this);
-    this.#mode.release();
+    const mode = this.#mode;
+    this.#mode = undefined;
+    mode?.release(this);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -42,6 +26,8 @@ export class HeldPermit implements Permit {
     return Promise.resolve();
   }
 }
+
+shortenThenLookup(HeldPermit);
 
 /** The guard of a mode that lends no data. */
 export function createPermit(mode: Mode): Permit {

@@ -1,7 +1,6 @@
 import type { Cell } from './cell.js';
 import { LockReleasedError } from './errors.js';
 import { Mode } from './mode.js';
-import { heldMode } from './permit.js';
 import { defaultTimeout } from './protocol.js';
 import { QueuedLock } from './queued-lock.js';
 import { SharedGuard } from './read-guard.js';
@@ -19,9 +18,9 @@ class UpgradeMode<T> extends Mode<Guard<T>> {
     });
   }
 
-  override release(): void {
+  override release(guard: object): void {
     this.taken = false;
-    super.release();
+    super.release(guard);
   }
 }
 
@@ -83,7 +82,7 @@ export class UpgradingGuard<T> extends SharedGuard<T> implements UpgradableGuard
   }
 
   #writeLock(): QueuedLock<Guard<T>> {
-    heldMode(this);
+    if (this.#released) throw this.#mode.releasedError();
     return new QueuedLock(this.#upgrade);
   }
 }

@@ -2,7 +2,6 @@ import type { Cell } from './cell.js';
 import { newLockSettings } from './lock-settings.js';
 import { Mode } from './mode.js';
 import { timeoutOf } from './options.js';
-import { createPermit } from './permit.js';
 import { QueuedLock } from './queued-lock.js';
 import type { Guard, LockOptions, LockStatus, Permit, SyncLock, VaultOptions } from './types.js';
 import { WaitQueue } from './wait-queue.js';
@@ -17,7 +16,7 @@ export let partsOf: <T>(vault: Vault<T>) => { write: Mode; cell: Cell<T> };
  * @vaultSafe onFaith
  */
 export class Vault<in out T> extends QueuedLock<Guard<T>> implements SyncLock<Guard<T>>, LockStatus, AsyncDisposable {
-  readonly #write: Mode;
+  readonly #write: Mode<Guard<T>>;
   readonly #cell: Cell<T>;
   #disposed = false;
 
@@ -68,8 +67,8 @@ export class Vault<in out T> extends QueuedLock<Guard<T>> implements SyncLock<Gu
   }
 
   async #dispose(options: LockOptions | undefined, trying: boolean): Promise<boolean> {
-    const { queue, weight } = this.#write;
-    const mode = new Mode(queue, 'dispose', weight, createPermit);
+    const { queue, weight, createGuard } = this.#write;
+    const mode = new Mode(queue, 'dispose', weight, createGuard);
     const request = { timeout: timeoutOf(options, mode.timeout), signal: options?.signal };
     let permit: Permit | undefined;
     queue.closers++;

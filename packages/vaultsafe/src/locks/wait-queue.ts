@@ -1,16 +1,10 @@
 import { unwatch, watch } from './abort-watch.js';
 import { Deadlines } from './deadlines.js';
-import { LockTimeoutError, rejected } from './errors.js';
+import { failure, LockTimeoutError } from './errors.js';
 import type { Mode } from './mode.js';
 import type { LockSettings } from './lock-settings.js';
-import { type Failure, tracer } from './tracer.js';
+import { tracer } from './tracer.js';
 import type { Waiter } from './waiter.js';
-
-// One executor for every promise, so that a wait makes no closure.
-let resolveLatest: (outcome: never) => void;
-function keepResolve(resolve: (outcome: never) => void): void {
-  resolveLatest = resolve;
-}
 
 /**
  * Permits, and the requests that wait for them, first come first served. It knows nothing of guards or data.
@@ -64,6 +58,21 @@ export class WaitQueue {
 
   /** Gives permits back. */
   release(mode: Mode): void {
+    const next = this.head;
+    if (next?.mode === mode && this.free === 0 && next.signal === undefined && this.#asleep === undefined) {
+      // The permits only change hands.
+      this.#unlink(next);
+      this.waiters--;
+      next.deadline?.remove(next);
+      const guard = mode.createGuard(mode);
+      tracer?.granted(mode, guard, next);
+      next.resolve(guard);
+    } else {
+      this.#releaseSlow(mode);
+    }
+  }
+
+  #releaseSlow(mode: Mode): void {
     this.free += mode.weight;
     this.holders--;
     if (this.#asleep !== undefined && mode.writes) this.#wake(this.#asleep);
@@ -72,10 +81,12 @@ export class WaitQueue {
 
   /** Queues a request. The promise gives its guard, or undefined if it is `trying` and times out. */
   wait<R>(mode: Mode, timeout: number, signal: AbortSignal | undefined, trying: boolean): Promise<R> {
-    const promise = new Promise<R>(keepResolve);
+    // An executor this small is inlined, so no closure is made.
+    let resolve!: Waiter['resolve'];
+    const promise = new Promise((settle) => (resolve = settle));
     const waiter: Waiter = {
       mode,
-      resolve: resolveLatest as Waiter['resolve'],
+      resolve,
       trying,
       signal,
       ahead: undefined,
@@ -84,8 +95,6 @@ export class WaitQueue {
       earlier: undefined,
       later: undefined,
     };
-    // Or the module would keep the latest promise, and so its guard, from being collected.
-    resolveLatest = keepResolve;
     this.#link(waiter, mode.name === 'upgrade' ? this.#lastUpgrade() : this.#tail);
     this.waiters++;
     if (mode.condition !== undefined) {
@@ -95,7 +104,7 @@ export class WaitQueue {
     if (timeout !== Infinity) (this.#deadlines ??= new Deadlines()).for(timeout).add(waiter);
     if (signal !== undefined) watch(signal, waiter);
     tracer?.queued(waiter);
-    return promise;
+    return promise as Promise<R>;
   }
 
   /** Grants from the head for as long as requests fit. */
@@ -104,7 +113,7 @@ export class WaitQueue {
       const { mode, signal } = waiter;
       // The signal's listener may not have had its turn yet.
       if (signal?.aborted === true) {
-        this.#fail(waiter, 'cancelled', rejected(signal.reason));
+        this.#fail(waiter, signal.reason);
       } else if (mode.weight > 0 && this.free === 0) {
         return;
       } else if (mode.condition === undefined || this.#isReady(waiter, mode.condition)) {
@@ -117,20 +126,21 @@ export class WaitQueue {
 
   /** Rejects a waiter. */
   cancel(waiter: Waiter, reason: unknown): void {
-    this.#fail(waiter, 'cancelled', rejected(reason));
+    this.#fail(waiter, reason);
     this.serve();
   }
 
   /** Rejects the chosen waiters, and only then serves the rest. It takes O(n). */
   cancelWhere(chosen: (waiter: Waiter) => boolean, reason: unknown): void {
-    for (const waiter of this.list()) if (chosen(waiter)) this.#fail(waiter, 'cancelled', rejected(reason));
+    for (const waiter of this.list()) if (chosen(waiter)) this.#fail(waiter, reason);
     this.serve();
   }
 
   /** Ends a wait whose time is up. */
   expire(waiter: Waiter, timeout: number): void {
-    const { mode, trying } = waiter;
-    this.#fail(waiter, 'timeout', trying ? undefined : rejected(this.timeoutError(mode, timeout, this.waiters - 1)));
+    this.#remove(waiter);
+    tracer?.failed(waiter, 'timeout');
+    waiter.resolve(waiter.trying ? undefined : failure(this.timeoutError(waiter.mode, timeout, this.waiters)));
     this.serve();
   }
 
@@ -156,7 +166,7 @@ export class WaitQueue {
       this.#unlink(waiter);
       (this.#asleep ??= new Set()).add(waiter);
     } catch (error) {
-      if (this.head === waiter) this.#fail(waiter, 'cancelled', rejected(error));
+      if (this.head === waiter) this.#fail(waiter, error);
     }
     return false;
   }
@@ -177,10 +187,10 @@ export class WaitQueue {
     return last;
   }
 
-  #fail(waiter: Waiter, failure: Failure, outcome: Promise<never> | undefined): void {
+  #fail(waiter: Waiter, reason: unknown): void {
     this.#remove(waiter);
-    tracer?.failed(waiter, failure);
-    waiter.resolve(outcome);
+    tracer?.failed(waiter, 'cancelled');
+    waiter.resolve(failure(reason));
   }
 
   #remove(waiter: Waiter): void {
