@@ -1,11 +1,11 @@
 import { snapshot } from 'vaultsafe/memory';
-import type { SharedVault } from 'vaultsafe/threads';
+import type { WatchedWorker } from 'vaultsafe/threads';
 import { isDone, ITEMS, MACHINES, ROBOTS, type Item, type Scene } from './layouts.js';
 import { ordersFor, type MachineVault, type Orders, type Premises } from './premises.js';
 
 /** A worker that has been given its orders. */
 export interface Hand {
-  readonly worker: Parameters<SharedVault<unknown>['watch']>[0] & { terminate(): unknown };
+  readonly worker: WatchedWorker & { terminate(): unknown };
   /** Settles as its `work` does. */
   readonly done: Promise<unknown>;
 }

@@ -75,6 +75,12 @@ export function adopt(shape: Shape, handle: unknown, options: AttachOptions = {}
   return Object.freeze({ ...given, timeout, wait: checkWait(options.wait ?? given.wait) });
 }
 
+/** For constructors, which plain JavaScript can call although they are not public. */
+export function checkDescriptor(descriptor: Descriptor | undefined, className: string): Descriptor {
+  if (descriptor?.format === FORMAT) return descriptor;
+  throw new TypeError(`Use ${className}.create or ${className}.attach, not \`new\``);
+}
+
 function checkWait(wait: unknown): WaitStrategy {
   if (wait === 'sleep' || wait === 'spin') return wait;
   throw new TypeError(`wait must be 'sleep' or 'spin', not ${String(wait)}`);

@@ -12,5 +12,6 @@ export type {
   SharedUpgradableGuard,
   SharedVaultOptions,
   WaitStrategy,
+  WatchedWorker,
 } from './types.js';
 export { becomeWatchable } from './watch.js';

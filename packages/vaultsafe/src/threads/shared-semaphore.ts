@@ -3,7 +3,7 @@ import type { Permit } from '../locks/types.js';
 import { AttachedLock } from './attached-lock.js';
 import { UNLIMITED } from './control-block.js';
 import { SharedPermit } from './guards.js';
-import { adopt, allocate, type Descriptor, type Shape } from './handle.js';
+import { adopt, allocate, checkDescriptor, type Descriptor, type Shape } from './handle.js';
 import { SharedMode } from './shared-mode.js';
 import { ThreadLock } from './thread-lock.js';
 import type { AttachOptions, BlockingLock, SharedHandle, SharedOptions } from './types.js';
@@ -36,7 +36,7 @@ export class SharedSemaphore extends AttachedLock<Permit> {
     const { maxPermits = permits } = options ?? {};
     if (permits === 0 && maxPermits === 0) throw new RangeError('permits may be 0 only if maxPermits lets it grow');
     const most = maxPermits === Infinity ? MOST_PERMITS : checkPermits('maxPermits', maxPermits, permits);
-    return new SharedSemaphore(permitsMode(allocate(SHAPE, permits, most, options), 1));
+    return new SharedSemaphore(allocate(SHAPE, permits, most, options));
   }
 
   /**
@@ -44,10 +44,11 @@ export class SharedSemaphore extends AttachedLock<Permit> {
    * @borrows options
    */
   static attach(handle: SharedHandle, options?: AttachOptions): SharedSemaphore {
-    return new SharedSemaphore(permitsMode(adopt(SHAPE, handle, options), 1));
+    return new SharedSemaphore(adopt(SHAPE, handle, options));
   }
 
-  private constructor(mode: SharedMode<Permit>) {
+  private constructor(descriptor: Descriptor) {
+    const mode = permitsMode(checkDescriptor(descriptor, new.target.name), 1);
     super(mode);
     this.#mode = mode;
   }

@@ -4,7 +4,7 @@ import { checkLayout, type Layout } from '../memory/layouts/layout.js';
 import { AttachedLock } from './attached-lock.js';
 import { REPAIR, UNLIMITED, WRITE } from './control-block.js';
 import { SharedWriteGuard } from './guards.js';
-import { adopt, allocate, DATA_OFFSET, type Descriptor, type Kind, type Shape } from './handle.js';
+import { adopt, allocate, checkDescriptor, DATA_OFFSET, type Descriptor, type Kind, type Shape } from './handle.js';
 import { SharedData } from './shared-data.js';
 import { SharedMode } from './shared-mode.js';
 import { refuseThenable, ThreadLock } from './thread-lock.js';
@@ -54,7 +54,7 @@ export class SharedVault<in out T> extends AttachedLock<Guard<T>> {
 
   protected constructor(descriptor: Descriptor, data: SharedData<T>) {
     const createGuard = (mode: SharedMode): Guard<T> => new SharedWriteGuard(mode, data);
-    super(new SharedMode(descriptor, 'write', WRITE, createGuard));
+    super(new SharedMode(checkDescriptor(descriptor, new.target.name), 'write', WRITE, createGuard));
     this.#repair = new SharedMode(descriptor, 'recover', REPAIR, createGuard);
   }
 

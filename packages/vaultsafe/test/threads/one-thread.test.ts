@@ -42,6 +42,10 @@ describe('create and attach', () => {
     expect(() => SharedSemaphore.attach(vault.handle)).toThrow('"pair" is a SharedVault: use SharedVault.attach');
   });
 
+  test.each([SharedVault, SharedReadWriteVault, SharedSemaphore])('`new` is refused, with what to write', (type) => {
+    expect(() => Reflect.construct(type, [Pair]) as unknown).toThrow(`Use ${type.name}.create or ${type.name}.attach`);
+  });
+
   test('bad arguments are named', () => {
     expect(() => SharedVault.create({} as never)).toThrow(/^layout/);
     expect(() => SharedVault.create(Pair, { wait: 'nap' as never })).toThrow("wait must be 'sleep' or 'spin', not nap");
