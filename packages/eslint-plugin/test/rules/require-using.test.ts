@@ -14,10 +14,10 @@ const offers = (code: string, messageId: string, output: string, suggestion = 'b
   errors: [{ messageId, suggestions: [{ messageId: suggestion, output: file(output) }] }],
 });
 const offersNothing = (code: string) => ({ code: file(code), errors: [{ messageId: 'unbound', suggestions: [] }] });
-const fixes = (code: string, output: string) => ({
+const fixes = (code: string, output: string, messageId = 'unbound') => ({
   code: file(code),
   output: file(output),
-  errors: [{ messageId: 'unbound' }],
+  errors: [{ messageId }],
 });
 
 testRule(
@@ -37,8 +37,13 @@ testRule(
           },
         ],
       },
-      offers('const guard = await vault.lock();', 'unbound', 'using guard = await vault.lock();'),
-      offers('let permit = await stored.lock();', 'unbound', 'await using permit = await stored.lock();'),
+      fixes(
+        'const guard = await vault.lock(); guard.value.count++;',
+        'using guard = await vault.lock(); guard.value.count++;',
+      ),
+      offers('const g = await vault.lock(); keep(g);', 'unbound', 'using g = await vault.lock(); keep(g);'),
+      offers('const g = await vault.lock(); () => g.value;', 'unbound', 'using g = await vault.lock(); () => g.value;'),
+      fixes('let permit = await stored.lock();', 'await using permit = await stored.lock();'),
       offers('const guard = vault.lock();', 'unbound', 'using guard = await vault.lock();'),
       offers('const _held = 1; await vault.lock();', 'dropped', 'const _held = 1; using _held2 = await vault.lock();'),
       offers('vault.lock();', 'dropped', 'using _held = await vault.lock();'),
@@ -48,7 +53,7 @@ testRule(
         'using guard = await vault.lock();\nconst { value } = guard;',
       ),
       offers('using permit = await stored.lock();', 'notAwaitUsing', 'await using permit = await stored.lock();'),
-      offers('for await (const chunk of chunks);', 'unboundItems', 'for await (using chunk of chunks);'),
+      fixes('for await (const chunk of chunks);', 'for await (using chunk of chunks);', 'unboundItems'),
       offers(
         'class A { static run() { using guard = vault.lock(); } }',
         'notAwaited',

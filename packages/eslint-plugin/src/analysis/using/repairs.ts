@@ -93,6 +93,15 @@ function dropFinally(project: Project, statement: ts.Statement, name: string, bi
   return { ...spanOf(last), text: inner.replaceAll(`\n${innerIndent}`, `\n${outerIndent}`).trim() };
 }
 
+/** Whether a use of a guard is over when its block ends, and leaves the release to others. */
+function endsWithScope(project: Project, use: ts.Node, declared: ts.Node): boolean {
+  if (ts.findAncestor(use, ts.isFunctionLike) !== ts.findAncestor(declared, ts.isFunctionLike)) return false;
+  const { parent } = outermost(use);
+  if (ts.isElementAccessExpression(parent)) return !isDisposeKey(project, parent.argumentExpression);
+  const isTest = ts.isIfStatement(parent) || ts.isPrefixUnaryExpression(parent) || ts.isVoidExpression(parent);
+  return isTest || ts.isPropertyAccessExpression(parent);
+}
+
 function suggest(messageId: string, binder: Binder, edits: Edit[]): Repair {
   const suggestion: Suggestion = { messageId, data: { binder }, edits };
   return { suggestions: [suggestion] };
@@ -120,6 +129,7 @@ function bindVariable(project: Project, declaration: ts.VariableDeclaration, bin
   const edits = [rebind(list, binder), ...awaits];
   const cleanup = !isLoop && awaits.length === 0 && dropFinally(project, statement, name.text, binder);
   if (cleanup) return { fix: [...edits, cleanup] };
+  if (awaits.length === 0 && uses.every((use) => endsWithScope(project, use, statement))) return { fix: edits };
   // `using` would hand the caller a guard that is already released.
   return uses.some((use) => ts.isReturnStatement(outermost(use).parent)) ? {} : suggest('bind', binder, edits);
 }
