@@ -1,10 +1,15 @@
 import './dispose-symbols.js';
 import { LockReleasedError, WouldDeadlockError } from './errors.js';
 import { DEFAULT_TIMEOUT, timeoutOf } from './options.js';
-import { defaultTimeout, pin } from './protocol.js';
+import { defaultTimeout, pin, reserve } from './protocol.js';
 import type { AllGuards, AsyncPermit, held, Lock, LockOptions, Permit, SyncLock } from './types.js';
 
-type AnyLock = Lock<AnyGuard> & { readonly name?: string; readonly [defaultTimeout]?: number };
+type Reserve = (count: number) => Lock<Permit>;
+type AnyLock = Lock<AnyGuard> & {
+  readonly name?: string;
+  readonly [defaultTimeout]?: number;
+  readonly [reserve]?: Reserve;
+};
 type AnyGuard = AsyncPermit & Partial<Disposable> & { [pin]?(): void };
 
 /** Guards that are released together, the last taken first. One that fails to release does not stop the others. */
@@ -78,8 +83,22 @@ function inLockingOrder(locks: readonly AnyLock[]): { lock: AnyLock; index: numb
     ids.set(id, index);
     return { lock, id, index };
   });
-  // By code unit, not by locale, so that every process agrees.
-  return entries.sort((a, b) => (a.id < b.id ? -1 : 1));
+  return entries.sort(byId);
+}
+
+/** By code unit, not by locale, so that every process agrees. */
+function byId(a: { id: string }, b: { id: string }): number {
+  return a.id < b.id ? -1 : 1;
+}
+
+/** What must be set aside before the first lock is taken. The last lock is never held during a wait. */
+function reservationsFor(ordered: readonly { lock: AnyLock }[]): Lock<Permit>[] {
+  const counts = new Map<Reserve, number>();
+  for (const { lock } of ordered.slice(0, -1)) {
+    const supply = lock[reserve];
+    if (supply !== undefined) counts.set(supply, (counts.get(supply) ?? 0) + 1);
+  }
+  return Array.from(counts, ([supply, count]) => supply(count)).sort(byId);
 }
 
 /**
@@ -102,26 +121,30 @@ export function lockAll<const L extends readonly Lock<AsyncPermit>[]>(
 export async function lockAll(locks: readonly AnyLock[], options?: LockOptions): Promise<AsyncPermit> {
   const ordered = inLockingOrder(locks);
   const shortest = locks.reduce((least, lock) => Math.min(least, lock[defaultTimeout] ?? DEFAULT_TIMEOUT), Infinity);
-  let timeout = timeoutOf(options, shortest);
+  const timeout = timeoutOf(options, shortest);
   const signal = options?.signal;
   signal?.throwIfAborted();
 
-  const due = performance.now() + timeout;
+  const start = performance.now();
   const given = new Array<AnyGuard>(locks.length);
   const taken: AnyGuard[] = [];
   const all = new GuardSet(given, taken);
+  const reserved: Permit[] = [];
+  const timeLeft = (): number => Math.max(0, timeout - Math.floor(performance.now() - start));
   try {
+    for (const lock of reservationsFor(ordered)) reserved.push(await lock.lock({ timeout: timeLeft(), signal }));
     for (const { lock, index } of ordered) {
-      const guard = await lock.lock({ timeout, signal });
+      const guard = await lock.lock({ timeout: timeLeft(), signal });
       taken.push(guard);
       given[index] = guard;
       guard[pin]?.();
-      timeout = Math.max(0, Math.min(timeout, Math.ceil(due - performance.now())));
     }
   } catch (error) {
     // The caller needs to know why it has no lock, more than that giving one back failed too.
     await all[Symbol.asyncDispose]().catch(() => undefined);
     throw error;
+  } finally {
+    for (const permit of reserved) permit[Symbol.dispose]();
   }
   Object.freeze(given);
   return all;

@@ -1,4 +1,4 @@
-// What lockAll asks of a lock beyond its public interface. Both are optional, and both are registered symbols so that
+// What lockAll asks of a lock beyond its public interface. All are optional, and all are registered symbols so that
 // they reach locks from another copy of this package.
 
 /** A lock's property: its default wait in milliseconds. */
@@ -6,3 +6,10 @@ export const defaultTimeout: unique symbol = Symbol.for('vaultsafe.defaultTimeou
 
 /** A guard's method: from now on its `waitUntil` rejects with WouldDeadlockError, since other locks are held with it. */
 export const pin: unique symbol = Symbol.for('vaultsafe.pin');
+
+/**
+ * A lock's property, `(count: number) => Lock<Permit>`, if holding it uses up something scarce that taking another needs
+ * too, as a pool's connection. Locks that draw on one supply share one function. While it acquires, lockAll holds the
+ * lock that this gives, for as many of them as it will hold while it waits for another.
+ */
+export const reserve: unique symbol = /* @__PURE__ */ Symbol.for('vaultsafe.reserve');

@@ -60,7 +60,7 @@ export class QueuedLock<G extends Disposable> implements SyncLock<G> {
    */
   async withLock<R>(body: (guard: G) => R | PromiseLike<R>, options?: LockOptions): Promise<R> {
     checkType('body', body, 'function');
-    if (tracer !== undefined) return tracer.withLock(this.lock.bind(this, options), body);
+    if (tracer !== undefined) return tracer.withLock(this, body, options);
     const guard = await this.#entrance.acquire(options, 'timed');
     try {
       const result = body(guard);

@@ -1,4 +1,5 @@
 import type { Mode } from './mode.js';
+import type { Lock, LockOptions } from './types.js';
 import type { WaitQueue } from './wait-queue.js';
 import type { Waiter } from './waiter.js';
 
@@ -13,8 +14,12 @@ export interface Tracer {
   released(guard: object): void;
   /** Lines to add to a timeout's message. */
   describe(queue: WaitQueue): string;
-  /** Stands between `withLock` and its two steps, to learn which holds a request is made under. */
-  withLock<G extends Disposable, R>(lock: () => Promise<G>, body: (guard: G) => R | PromiseLike<R>): Promise<R>;
+  /** Does the work of `withLock`, to learn which holds a request is made under. */
+  withLock<G extends Disposable, R>(
+    lock: Lock<G>,
+    body: (guard: G) => R | PromiseLike<R>,
+    options: LockOptions | undefined,
+  ): Promise<R>;
 }
 
 /** Undefined unless diagnostics are on. */
