@@ -2,6 +2,7 @@ import ts from 'typescript';
 import { cached } from './cached.js';
 import { Callees } from './callees.js';
 import type { Project } from './project.js';
+import { symbolMatches } from './specifiers.js';
 import { symbolTagsOf } from './tags.js';
 
 /** What a scoped value lets its holder do with the data that it lends. `@scoped readonly` gives `read`. */
@@ -33,6 +34,8 @@ export class ScopedTypes {
       for (const symbol of this.#project.use(Callees).ancestorsOf(type)) {
         const [tag] = symbolTagsOf(symbol, 'scoped');
         if (tag) return tag.names[0] === 'readonly' ? 'read' : 'write';
+        if (this.#project.settings.scopedTypes.some((each) => symbolMatches(this.#project, symbol, each)))
+          return 'write';
       }
       return undefined;
     });

@@ -1,0 +1,32 @@
+import ts from 'typescript';
+import { cached } from '../../cached.js';
+import { isAssignment, unwrap, walk } from '../../syntax.js';
+
+const assignedByFile = new WeakMap<ts.SourceFile, ReadonlySet<string>>();
+
+/** The names of the variables and properties that a file assigns to. */
+function assignedIn(file: ts.SourceFile): ReadonlySet<string> {
+  return cached(assignedByFile, file, () => {
+    const names = new Set<string>();
+    walk(file, (node) => {
+      if (!isAssignment(node)) return;
+      const target = unwrap(node.left);
+      if (ts.isIdentifier(target)) names.add(target.text);
+      else if (ts.isPropertyAccessExpression(target)) names.add(target.name.text);
+    });
+    return names;
+  });
+}
+
+/** Whether a function that has a visible body may also be one that has none: a library's, or one assigned later. */
+export function hasUnseenImplementation(symbol: ts.Symbol): boolean {
+  return (symbol.declarations ?? []).some((declaration) => {
+    const file = declaration.getSourceFile();
+    if (file.isDeclarationFile) return true;
+    const isWritable = ts.isVariableDeclaration(declaration)
+      ? !(ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Const)
+      : (ts.isPropertyDeclaration(declaration) || ts.isPropertyAssignment(declaration)) &&
+        !(ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Readonly);
+    return isWritable && assignedIn(file).has(symbol.name);
+  });
+}

@@ -1,0 +1,50 @@
+import { placeOf } from '../../finding.js';
+import type { Obj, Value, Variable } from '../model/objects.js';
+import { entryOf, isImmutable, pathTo, reach, type Reached } from '../model/reach.js';
+import type { Run } from '../model/run.js';
+import type { Site } from '../model/site.js';
+import { violate } from '../report/violation.js';
+
+/** The first reference on the way to an object that was made under the lock. That statement is the mistake. */
+function keptAt(reached: Reached, guard: Obj, variable: Variable | undefined): Site | undefined {
+  const path = pathTo(reached);
+  const sites = [path[0] && variable?.sites.get(path[0].object), ...path.map((step) => step.site)];
+  return sites.find((site) => site && guard.hold && site.time > guard.hold.site.time);
+}
+
+function checkProtected(run: Run, reached: Reached, guard: Obj, variable: Variable | undefined): void {
+  const { object } = reached;
+  if (object.reported || isImmutable(run, object)) return;
+  const here = run.here();
+  if (guard.hold?.released) {
+    violate(run, 'kept', reached, guard, placeOf(here.node), keptAt(reached, guard, variable));
+    return;
+  }
+  const pause = guard.pauses?.find(({ bit, site }) => site.time > object.time && run.flow.mayHaveHappened(bit));
+  if (!pause || object === guard) return;
+  violate(run, 'acrossWait', reached, guard, placeOf(pause.site.node), here);
+  object.reported = true;
+}
+
+/**
+ * Reports the use of what may no longer be used: data whose lock has ended or was given up since it was read, and
+ * objects that were handed over.
+ * @param whole False when only a member of the value is read, which leaves the objects in its other members alone.
+ */
+export function checkUse(run: Run, value: Value, variable?: Variable, whole = true): void {
+  if (!run.hasExpired || run.purpose !== 'check') return;
+  reach(run, value, (reached) => {
+    const { object } = reached;
+    if (object.guard) checkProtected(run, reached, object.guard, variable);
+    const entry = entryOf(run, object);
+    if (!entry) return true;
+    if (entry.guard && !entry.guard.hold?.released) {
+      checkProtected(run, reached, entry.guard, variable);
+    } else if (!object.reported && !isImmutable(run, object) && (whole || !reached.holder)) {
+      const other = placeOf(run.here().node);
+      if (entry.guard) violate(run, 'usedAfter', reached, entry.guard, other, entry.site);
+      else run.violations.push({ deed: 'usedAfter', site: entry.site, culprit: reached, lock: entry.into, other });
+    }
+    return false;
+  });
+}

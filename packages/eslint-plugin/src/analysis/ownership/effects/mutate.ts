@@ -1,0 +1,32 @@
+import { link } from '../model/heap.js';
+import type { Obj, Value } from '../model/objects.js';
+import type { Run } from '../model/run.js';
+import { isIndex, isProperty, Slot } from '../model/slots.js';
+import { alone, violate } from '../report/violation.js';
+import { isHotInput, record } from './record.js';
+
+/** After a method has changed an array, an index no longer names the element that it did. */
+function forgetOrder(run: Run, array: Obj): void {
+  for (const key of [...array.fields.keys()].filter(isIndex)) link(run, array, Slot.any, array.stored(key));
+  for (const [name, part] of array.parts ?? []) {
+    if (part.selector !== undefined) array.parts?.delete(name);
+  }
+}
+
+/** Changes the objects of `value`, through the property or method `name`. */
+export function mutate(run: Run, value: Value, name: string): void {
+  for (const object of value) {
+    const { guard, type } = object;
+    const isMethod = isProperty(name) && !isIndex(name) && name !== 'push';
+    if (isMethod && (object.shape === 'array' || run.types.isArray(type))) forgetOrder(run, object);
+    if (isHotInput(object)) record(run, object, { kind: 'mutate', name });
+    if (!guard || guard.hold?.released) continue;
+    if (run.watched.includes(guard)) {
+      violate(run, 'inCondition', alone(object), guard);
+    } else if (guard.access === 'read') {
+      violate(run, 'underRead', alone(object), guard);
+    } else if (object !== guard && run.types.isSafe(type) && !run.types.offers(type, name)) {
+      violate(run, 'immutablePart', alone(object), guard);
+    }
+  }
+}
