@@ -1,4 +1,5 @@
 import ts from 'typescript';
+import { isMarkedType } from '../../safety/claims.js';
 import { admit } from '../effects/admit.js';
 import { expose, leak } from '../effects/leak.js';
 import { mutate } from '../effects/mutate.js';
@@ -28,6 +29,9 @@ export function consume(run: Run, contract: Contract, call: Call, name: string):
   for (const [position, value] of operandsOf(call)) {
     if (value.length === 0 || !isConsumed(position)) continue;
     const slot = position === RECEIVER ? undefined : signature?.getTypeParameterAtPosition(position);
+    // An unsafe argument for a marked type parameter has a report of its own.
+    const declared = signature?.parameters[position]?.valueDeclaration;
+    if (declared && !run.types.isSafe(slot) && isMarkedType(run.checker.getTypeAtLocation(declared))) continue;
     admit(run, value, { guard: undefined, name, slot: [slot] });
   }
   const { receiver, args } = call;

@@ -84,7 +84,7 @@ function holderText({ culprit }: Violation): string {
 
 function findingOf(run: Run, violation: Violation): Finding {
   const { deed, site, culprit, lock, other } = violation;
-  const value = nameOf(culprit.object, run.unit);
+  const value = nameOf(culprit.object, run.unit, site.time);
   const data = {
     value,
     lock,

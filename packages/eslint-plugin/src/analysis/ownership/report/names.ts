@@ -9,24 +9,24 @@ function stepOf(key: string | undefined): string {
   return isIndex(key) ? `[${key}]` : `.${key}`;
 }
 
-function variableOf(object: Obj, within: ts.Node): string | undefined {
-  for (const { declaration } of object.variables) {
+function variableOf(object: Obj, within: ts.Node, before: number): string | undefined {
+  for (const { declaration, time } of object.variables) {
     const name = ts.getNameOfDeclaration(declaration as ts.Declaration);
     const isInside =
       declaration.getSourceFile() === within.getSourceFile() &&
       declaration.pos >= within.pos &&
       declaration.end <= within.end;
-    if (isInside && name && ts.isIdentifier(name)) return name.text;
+    if (isInside && time < before && name && ts.isIdentifier(name)) return name.text;
   }
   return undefined;
 }
 
 /** An object as the code of `within` would spell it: by a variable, or by a path from one. */
-export function nameOf(object: Obj, within: ts.Node): string {
+export function nameOf(object: Obj, within: ts.Node, before = Infinity): string {
   let path = '';
   for (let each = object; ;) {
     const { parent, name } = each;
-    const own = each.kind === 'outside' ? undefined : variableOf(each, within);
+    const own = each.kind === 'outside' ? undefined : variableOf(each, within, before);
     if (own !== undefined) return own + path;
     if (!parent) return (typeof name === 'object' ? excerptOf(name) : (name ?? 'a value')) + path;
     path = stepOf(each.key) + path;
