@@ -1,6 +1,6 @@
 import { errorText } from './error-code.js';
 import { LockLostError, MissingDriverError, StoreError } from './errors.js';
-import type { Store, StoreHold } from './store.js';
+import type { Store, StoreHold, StoreRequest } from './store.js';
 import { unlessAborted, within } from './waiting.js';
 
 /** After an abort, the store gets this many milliseconds to leave the queue before the caller is told. */
@@ -38,7 +38,16 @@ export class Hold {
     signal: AbortSignal | undefined,
   ): Promise<Hold | undefined> {
     const hold = new Hold(place);
-    const request = { key: place.key, mode, timeout, signal: hold.#giveUp.signal, onLost: hold.#lose };
+    const request: StoreRequest = {
+      key: place.key,
+      mode,
+      timeout,
+      onLost: hold.#lose,
+      // Node makes a controller's signal when it is first read, which is slow, and many holds never need one.
+      get signal() {
+        return hold.#giveUp.signal;
+      },
+    };
     const answer = (async () => place.store.acquire(request))();
     try {
       const granted = await within(unlessAborted(answer, signal), timeout + place.responseTimeout, hold.#noAnswer);

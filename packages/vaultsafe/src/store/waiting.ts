@@ -1,4 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { rejected } from '../locks/errors.js';
 
 /** The longest delay that a timer takes. */
 export const MAX_DELAY = 2 ** 31 - 1;
@@ -44,17 +45,20 @@ export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefin
 }
 
 /** Settles as `work` does, or as `late` does if that takes more than `limit` milliseconds. */
-export async function within<T>(work: Promise<T>, limit: number, late: () => T): Promise<T> {
+export function within<T>(work: Promise<T>, limit: number, late: () => T): Promise<T> {
   if (limit > MAX_DELAY) return work;
-  let timer: NodeJS.Timeout | undefined;
-  const expiry = new Promise<void>((resolve) => {
+  return new Promise((resolve, reject) => {
     // After a stall, timers run before input is read: an answer that has already come gets its turn first.
-    timer = setTimeout(() => setImmediate(resolve), limit);
+    const timer = setTimeout(() => void nextTurn().then(late).then(resolve, reject), Math.ceil(limit));
+    work.then(
+      (value) => {
+        clearTimeout(timer);
+        resolve(value);
+      },
+      (error: unknown) => {
+        clearTimeout(timer);
+        resolve(rejected(error));
+      },
+    );
   });
-  try {
-    const outcome = await Promise.race([work.then((value) => ({ value })), expiry]);
-    return outcome ? outcome.value : late();
-  } finally {
-    clearTimeout(timer);
-  }
 }

@@ -46,14 +46,14 @@ export class Claim {
   }
 
   async #waitForTurn(): Promise<StoreHold | undefined> {
-    const { mode, timeout, signal } = this.#request;
+    const { mode, timeout } = this.#request;
     const deadline = performance.now() + timeout;
     for (;;) {
       const wakeUps = this.#wakeUps;
       const sentAt = performance.now();
       const isLast = sentAt >= deadline;
       const answer = this.#run(isLast ? 'try' : 'wait', String(this.#lease), mode === 'read' ? 'r' : 'w');
-      const reply = await unlessAborted(this.#unlessOffline(answer, deadline), signal);
+      const reply = await (this.#client.status === 'ready' ? answer : this.#unlessOffline(answer, deadline));
       if (Array.isArray(reply)) {
         // A grant that was long on its way may have run out, so it is asked for again.
         if (performance.now() - sentAt < this.#lease / 2) return this.#hold(reply as [string, string | null], sentAt);
@@ -82,19 +82,19 @@ export class Claim {
   }
 
   /** ioredis keeps a command while it reconnects, which may be long after the caller's deadline. */
-  #unlessOffline(answer: Promise<unknown>, deadline: number): Promise<unknown> {
-    if (this.#client.status === 'ready') return answer;
-    return new Promise((resolve, reject) => {
-      const check = setInterval(() => {
-        if (this.#request.signal.aborted) clearInterval(check);
-        if (performance.now() < deadline || this.#client.status !== 'reconnecting') return;
-        clearInterval(check);
-        reject(new Error('the Redis client is not connected'));
+  async #unlessOffline(answer: Promise<unknown>, deadline: number): Promise<unknown> {
+    let check: NodeJS.Timeout | undefined;
+    const offline = new Promise<never>((_resolve, reject) => {
+      check = setInterval(() => {
+        const isDown = this.#client.status === 'reconnecting';
+        if (isDown && performance.now() >= deadline) reject(new Error('the Redis client is not connected'));
       }, DEAF_RETRY);
-      answer.then(resolve, reject).then(() => {
-        clearInterval(check);
-      }, reject);
     });
+    try {
+      return await unlessAborted(Promise.race([answer, offline]), this.#request.signal);
+    } finally {
+      clearInterval(check);
+    }
   }
 
   #hold([fence, text]: [string, string | null], sentAt: number): StoreHold {
