@@ -8,7 +8,9 @@ import type { Contender, Target } from './contenders.js';
 import { startPostgres, startRedis, type Server } from './servers.js';
 import type { Tally } from './worker.js';
 
-const WARM_UP = 1500;
+/** In milliseconds. The processes of a team share the time, so a team warms up for longer. */
+const WARM_UP = 1000;
+const WARM_UP_EACH = 400;
 const ROUND = 300;
 const ROUNDS = 9;
 
@@ -51,7 +53,11 @@ class Team {
     await Promise.all(this.#workers.map(answerOf));
   }
 
-  async run(duration: number): Promise<{ microseconds: number; longest: number }> {
+  async warmUp(): Promise<void> {
+ await this.#run(WARM_UP + WARM_UP_EACH * this.#workers.length);
+}
+
+  async #run(duration: number): Promise<{ microseconds: number; longest: number }> {
     const start = performance.now();
     for (const worker of this.#workers) worker.send(duration);
     const tallies = await Promise.all(this.#workers.map(answerOf<Tally>));
@@ -64,7 +70,7 @@ class Team {
   }
 
   async measure(): Promise<void> {
-    const { microseconds, longest } = await this.run(ROUND);
+    const { microseconds, longest } = await this.#run(ROUND);
     this.microseconds.push(microseconds);
     this.longest.push(longest);
   }
@@ -81,7 +87,7 @@ function median(values: readonly number[]): number {
 async function compare(ours: Team, peer: Team): Promise<string[]> {
   try {
     await Promise.all([ours.ready(), peer.ready()]);
-    for (const team of [ours, peer]) await team.run(WARM_UP);
+    for (const team of [ours, peer]) await team.warmUp();
     for (let round = 0; round < ROUNDS; round++) {
       for (const team of round % 2 ? [ours, peer] : [peer, ours]) await team.measure();
     }

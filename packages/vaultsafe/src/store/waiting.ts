@@ -5,6 +5,12 @@ import { rejected } from '../locks/errors.js';
 export const MAX_DELAY = 2 ** 31 - 1;
 
 /**
+ * For this many milliseconds after a process gets its turn, its writers may lock again ahead of other processes.
+ * Handing over after every hold would spend most of the time waking processes up.
+ */
+export const TURN = 20;
+
+/**
  * Sleeps before another attempt, for about `delay` milliseconds and never past the deadline. False if that has passed.
  * The delay is jittered, so that processes which retry together drift apart.
  */

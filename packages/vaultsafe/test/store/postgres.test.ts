@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import pg from 'pg';
-import { LockTimeoutError } from 'vaultsafe';
+import { lockAll, LockTimeoutError } from 'vaultsafe';
 import { LockLostError, StoreError } from 'vaultsafe/store';
 import { postgresStore } from 'vaultsafe/store/postgres';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -176,6 +176,25 @@ describe.skipIf(lacks('initdb'))('on a server', () => {
     expect(await increment(counter(backend.open(), vault.name))).toBe(1);
     await expect(release(guard)).rejects.toBe(signal.reason);
     expect(await increment(vault)).toBe(2);
+  });
+
+  test('a holder that the server ends is told, and needs no error listener on the pool', async () => {
+    const pool = poolForTest({ application_name: 'doomed' }).removeAllListeners('error');
+    const guard = await counter(postgresStore(pool)).lock();
+    const aborted = once(guard.signal, 'abort');
+    await shared.query("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = 'doomed'");
+    await aborted;
+    await expect(release(guard)).rejects.toMatchObject({ name: 'LockLostError', cause: { code: '57P01' } });
+    expect(pool.totalCount).toBe(0);
+  });
+
+  test.each([2, 3, 10])('many lockAll calls at once do not deadlock a pool of %i', async (max) => {
+    const store = postgresStore(poolForTest({ max }));
+    const transfers = Array.from({ length: 24 }, async () => {
+      await using both = await lockAll([counter(store), counter(store)], { timeout: 20_000 });
+      return both.guards.length;
+    });
+    expect(await Promise.all(transfers)).toEqual(transfers.map(() => 2));
   });
 
   test('a cut that only the release finds is a lost lock too', async () => {

@@ -140,6 +140,38 @@ describe.skipIf(lacks('redis-server'))('on a server', () => {
     expect(await Promise.all(waiters)).toEqual([1, 2, 3]);
   });
 
+  describe('within a turn', () => {
+    /** A holder whose turn lasts so many milliseconds more, and a waiter from another client. */
+    async function contended(client: Redis, turn: number) {
+      const vault = counter(redisStore(client, LONG));
+      const holder = await vault.lock();
+      const waiter = increment(counter(redisStore(clientForTest(), LONG), vault.name));
+      await untilWaiting(vault.name, 1);
+      await shared.hset(hashOf(vault.name), 'turn', Date.now() + turn);
+      return { vault, holder, waiter };
+    }
+
+    test('a client may write again ahead of a waiter, and hands over as soon as it has no more to do', async () => {
+      const { vault, holder, waiter } = await contended(clientForTest(), LONG.lease);
+      await release(holder);
+      expect([await increment(vault), await increment(vault), await waiter]).toEqual([1, 2, 3]);
+    });
+
+    test('its readers go behind the waiter', async () => {
+      const { vault, holder, waiter } = await contended(clientForTest(), LONG.lease);
+      await release(holder);
+      expect([await countOf(vault), await waiter]).toEqual([1, 1]);
+    });
+
+    test('a client that goes away keeps a waiter only until the turn ends', async () => {
+      const client = clientForTest();
+      const { holder, waiter } = await contended(client, 200);
+      await release(holder);
+      client.disconnect();
+      expect(await waiter).toBe(1);
+    });
+  });
+
   test('a waiter that has died holds nobody up, and the second connection closes with the first', async () => {
     const vault = counter(backend.open());
     const holder = await vault.lock();

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { errorCode } from '../error-code.js';
 import type { Store, StoreHold, StoreRequest } from '../store.js';
-import { pause } from '../waiting.js';
+import { pause, TURN } from '../waiting.js';
 import { canonicalPath, createDirectory, readIfPresent, replaceFile } from './durable-files.js';
 import { loadLockDriver, LockFile } from './lock-file.js';
 
@@ -23,19 +23,31 @@ export function fileStore(directory: string | URL): Store {
     throw new TypeError('directory must be a path or a file: URL');
   }
   const root = canonicalPath(path.resolve(given));
-  return { id: `file:${root}`, acquire: (request) => acquire(root, request) };
+  const turn: Turn = { key: '', until: 0 };
+  return { id: `file:${root}`, acquire: (request) => acquire(root, turn, request) };
 }
 
-async function acquire(root: string, request: StoreRequest): Promise<StoreHold | undefined> {
+/** The vault that a store's writer last stood in line for, and until when its writers need not do so again. */
+interface Turn {
+  key: string;
+  until: number;
+}
+
+async function acquire(root: string, turn: Turn, request: StoreRequest): Promise<StoreHold | undefined> {
   const deadline = performance.now() + request.timeout;
   const base = path.join(root, request.key);
+  const writes = request.mode === 'write';
   do {
     const lock = await openLockFile(`${base}.lock`);
     let hold: StoreHold | undefined;
     try {
-      if (!(await waitInLine(lock, `${base}.next`, request, deadline))) return undefined;
+      const hasTurn = writes && turn.key === request.key && performance.now() < turn.until;
+      if (!(hasTurn && lock.tryLock(false))) {
+        if (!(await waitInLine(lock, `${base}.next`, request, deadline))) return undefined;
+        if (writes) Object.assign(turn, { key: request.key, until: performance.now() + TURN });
+      }
       if (!lock.isInPlace()) continue;
-      const fence = request.mode === 'write' ? lock.nextFence() : 0;
+      const fence = writes ? lock.nextFence() : 0;
       const text = await readIfPresent(`${base}.vault`);
       hold = { text, fence, release: (next) => release(lock, base, request, next) };
       return hold;

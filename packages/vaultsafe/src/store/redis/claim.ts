@@ -3,7 +3,7 @@ import { unlessAborted } from '../waiting.js';
 import type { RedisClient } from './client.js';
 import { Lease } from './lease.js';
 import { Mailbox, type Ticket } from './mailbox.js';
-import { RECEIPT_LIFETIME, runScript } from './script.js';
+import { RECEIPT_LIFETIME, Released, runScript } from './script.js';
 
 /** Milliseconds between looks, while no message can arrive. */
 const DEAF_RETRY = 100;
@@ -34,6 +34,7 @@ export class Claim {
 
   async acquire(): Promise<StoreHold | undefined> {
     let hold: StoreHold | undefined;
+    if (this.#request.mode === 'write') this.#mailbox.keptPlaces.delete(this.#key);
     try {
       return (hold = await this.#waitForTurn());
     } catch (error) {
@@ -123,7 +124,8 @@ export class Claim {
     const sentAt = performance.now();
     try {
       const reply = await runScript(this.#client, keys, 'release', token, ...(text === undefined ? [] : [text]));
-      if (Number(reply) === 1) return;
+      if (Number(reply) === Released.andKeptThePlace) this.#leaveUnlessResumed();
+      if (Number(reply) !== Released.no) return;
     } catch (error) {
       await this.#leave();
       throw error;
@@ -131,6 +133,14 @@ export class Claim {
     const cause = new Error('Redis no longer has the lease');
     if (performance.now() - sentAt < RECEIPT_LIFETIME) this.#request.onLost(cause);
     throw cause;
+  }
+
+  /** A writer that was waiting in this process, or a loop's next round, asks before the event loop moves on. */
+  #leaveUnlessResumed(): void {
+    this.#mailbox.keptPlaces.add(this.#key);
+    setImmediate(() => {
+      if (this.#mailbox.keptPlaces.delete(this.#key)) void this.#leave();
+    });
   }
 
   /** Spares the others the rest of the lease. If it fails, the entry expires. */

@@ -20,9 +20,11 @@ export class Mailbox {
 
   /** Whether a message would arrive now. */
   isListening = false;
+  /** The vaults in whose queue the server keeps a place for this client's next writer. */
+  readonly keptPlaces = new Set<string>();
   readonly #client: RedisClient;
   readonly #address: string;
-  readonly #open = new Map<string, () => void>();
+  readonly #waiting = new Map<string, () => void>();
   readonly #freeReceipts: string[] = [];
   #issued = 0;
   #waited = false;
@@ -43,12 +45,12 @@ export class Mailbox {
   /** A new ticket. Until `stopWaiting`, `wake` is called whenever its turn may have come. */
   issue(wake: () => void): Ticket {
     const token = `${this.#address}.${++this.#issued}`;
-    this.#open.set(token, wake);
+    this.#waiting.set(token, wake);
     return { token, receipt: this.#freeReceipts.pop() ?? token };
   }
 
   stopWaiting({ token }: Ticket): void {
-    this.#open.delete(token);
+    this.#waiting.delete(token);
   }
 
   /** Call once, when the server's answer about this ticket no longer matters. */
@@ -66,7 +68,7 @@ export class Mailbox {
         if (this.#subscriber === subscriber) listener(channel, message);
       });
     };
-    whileCurrent('message', (_channel, token) => this.#open.get(token)?.());
+    whileCurrent('message', (_channel, token) => this.#waiting.get(token)?.());
     whileCurrent('ready', () => void this.#subscribe(subscriber));
     whileCurrent('close', () => {
       if (this.isListening) this.#setListening(false);
@@ -78,7 +80,7 @@ export class Mailbox {
 
     this.#client.on('end', this.#close);
     this.#idleCheck = setInterval(() => {
-      if (!this.#waited && this.#open.size === 0) this.#close();
+      if (!this.#waited && this.#waiting.size === 0) this.#close();
       this.#waited = false;
     }, IDLE).unref();
   }
@@ -96,7 +98,7 @@ export class Mailbox {
   /** Either change may have cost a message. */
   #setListening(isListening: boolean): void {
     this.isListening = isListening;
-    for (const wake of this.#open.values()) wake();
+    for (const wake of this.#waiting.values()) wake();
   }
 
   readonly #close = (): void => {

@@ -1,41 +1,52 @@
 import { createHash } from 'node:crypto';
 import { errorText } from '../error-code.js';
+import { TURN } from '../waiting.js';
 import type { RedisClient } from './client.js';
 
 /** How many milliseconds the server remembers a release, so that it can tell a resent one from a lost lock. */
 export const RECEIPT_LIFETIME = 60_000;
 
+/** What the script answers to a release. */
+export const Released = { no: 0, yes: 1, andKeptThePlace: 2 } as const;
+
 /*
- * A vault is one hash with the fields `value`, `fence` and `queue`. The queue is a list of entries
- * `token mode state expiry;` in order of arrival. The lock belongs to its first entry and, if that is a reader, to
- * the readers straight behind it.
+ * A vault is one hash with the fields `value`, `fence`, `turn` (when the current turn ends) and `queue`. The queue is a
+ * list of entries `token mode state expiry;` in order of arrival. The lock belongs to its first entry and, if that is a
+ * reader, to the readers straight behind it. A token is its client's address, a dot and a number.
  *
  *   state  meaning
- *   q      queued, or not yet told of its turn
- *   t      told of its turn, through the channel that its token names
+ *   q      queued
+ *   t      told, through its client's channel, that the lock is its to take
  *   h      holding: it has been given the value
+ *   k      released, and keeping the first place for its client's next write until the turn ends or it leaves
+ *   n      next behind a kept place, and told to look when the turn ends, in case that client has gone
  *
  * An entry past its expiry, by the server's clock, no longer exists. ioredis sends a command again when the connection
- * drops before the reply, so each operation gives the same answer the second time.
+ * drops before the reply, so each operation is safe to repeat.
  * Releases of the package that run side by side share this layout.
  */
 const SOURCE = `
-local vault, operation, token, argument = KEYS[1], ARGV[1], ARGV[2], ARGV[3]
+local vault, operation, token, argument, mode = KEYS[1], ARGV[1], ARGV[2], ARGV[3], ARGV[4]
 local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
-local stored = redis.call('HMGET', vault, 'queue', 'fence')
+local stored = redis.call('HMGET', vault, 'queue', 'fence', 'turn')
+local turn = tonumber(stored[3]) or 0
 
 local queue, mine = {}, nil
-for id, mode, state, expiry in string.gmatch(stored[1] or '', '(%S+) (%a) (%a) (%d+);') do
+for id, wants, state, expiry in string.gmatch(stored[1] or '', '(%S+) (%a) (%a) (%d+);') do
   if tonumber(expiry) > now then
-    local entry = { id, mode, state, expiry }
+    local entry = { token = id, mode = wants, state = state, expiry = expiry }
     queue[#queue + 1] = entry
     if id == token then mine = entry end
   end
 end
+if #queue == 1 and queue[1].state == 'k' then queue, mine = {}, nil end
 
-local function has_turn(place)
-  return queue[place] and (place == 1 or (queue[1][2] == 'r' and queue[place][2] == 'r'))
+local function digits(number) return string.format('%.0f', number) end
+local function address(id) return string.match(id, '^[^.]+') end
+
+local function may_hold(place)
+  return queue[place] and (place == 1 or (queue[1].mode == 'r' and queue[place].mode == 'r'))
 end
 
 local function leave()
@@ -44,50 +55,72 @@ local function leave()
   end
 end
 
--- Tells those whose turn has come, and says whether the caller is among them. A waiter that nobody listens for is
--- dropped: it is dead, or will queue again. A cluster counts one node's listeners only, and its tokens say so.
+-- A waiter that nobody listens for is dropped: it is dead, or will queue again. A cluster counts the listeners of one
+-- node only, so the addresses of its clients are marked.
+local function tell(place, state)
+  local entry = queue[place]
+  entry.state = state
+  local listeners = redis.pcall('PUBLISH', 'vaultsafe:' .. address(entry.token), entry.token)
+  if listeners ~= 0 or string.sub(entry.token, 1, 1) == 'c' then return true end
+  table.remove(queue, place)
+  return false
+end
+
+-- Tells those who may now hold the lock, and says whether the caller is among them.
 local function advance()
-  local place, my_turn = 1, false
-  while has_turn(place) do
-    local entry, heard = queue[place], true
-    if entry == mine then
-      my_turn = true
-    elseif entry[3] == 'q' then
-      entry[3] = 't'
-      local listeners = redis.pcall('PUBLISH', 'vaultsafe:' .. string.match(entry[1], '^[^.]+'), entry[1])
-      heard = listeners ~= 0 or string.sub(entry[1], 1, 1) == 'c'
-    end
-    if heard then place = place + 1 else table.remove(queue, place) end
+  if queue[1] and queue[1].state == 'k' then
+    while queue[2] and queue[2] ~= mine and queue[2].state ~= 'n' do tell(2, 'n') end
+    if queue[2] and queue[2] == mine then mine.state = 'n' end
+    if not queue[2] then queue[1] = nil end
+    return false
   end
-  return my_turn
+  local place, is_mine = 1, false
+  while may_hold(place) do
+    local entry = queue[place]
+    is_mine = is_mine or entry == mine
+    if entry == mine or entry.state == 't' or entry.state == 'h' or tell(place, 't') then place = place + 1 end
+  end
+  return is_mine
 end
 
 local function save(...)
   local entries = {}
-  for place, entry in ipairs(queue) do entries[place] = table.concat(entry, ' ') .. ';' end
+  for place, entry in ipairs(queue) do
+    entries[place] = entry.token .. ' ' .. entry.mode .. ' ' .. entry.state .. ' ' .. entry.expiry .. ';'
+  end
   redis.call('HSET', vault, 'queue', table.concat(entries), ...)
 end
 
 if operation == 'wait' or operation == 'try' then
-  if not mine then
-    mine = { token, ARGV[4], 'q' }
+  local first = queue[1]
+  local resumes = not mine and mode == 'w' and first and first.state == 'k' and address(first.token) == address(token)
+  if resumes then
+    mine, first.token, first.state = first, token, 't'
+  elseif not mine then
+    mine = { token = token, mode = mode, state = 'q' }
     queue[#queue + 1] = mine
   end
-  mine[4] = string.format('%.0f', now + argument)
+  mine.expiry = digits(now + argument)
   if advance() then
     local fence = stored[2] or '0'
-    if mine[3] ~= 'h' and mine[2] == 'w' then
-      fence = string.format('%.0f', math.max((tonumber(fence) or 0) + 1, time[1] * 1000000 + time[2]))
+    if mine.state ~= 'h' and mode == 'w' then
+      fence = digits(math.max((tonumber(fence) or 0) + 1, time[1] * 1000000 + time[2]))
+      if not resumes then turn = now + ${TURN} end
     end
-    mine[3] = 'h'
-    save('fence', fence)
+    mine.state = 'h'
+    save('fence', fence, 'turn', digits(turn))
     return { fence, redis.call('HGET', vault, 'value') }
   end
-  local soonest = math.huge
-  for _, entry in ipairs(queue) do soonest = math.min(soonest, entry[4] - now) end
-  if operation == 'try' then leave() end
+  local soonest = mine.state == 'n' and turn > now and turn or math.huge
+  for _, entry in ipairs(queue) do
+    if entry.state ~= 'k' then soonest = math.min(soonest, entry.expiry) end
+  end
+  if operation == 'try' then
+    leave()
+    advance()
+  end
   save()
-  return soonest
+  return soonest - now
 end
 
 if operation == 'leave' then
@@ -100,21 +133,25 @@ if operation == 'leave' then
   return 1
 end
 
-if not mine or mine[3] ~= 'h' then
+if not mine or mine.state ~= 'h' then
   return (operation == 'release' and redis.call('GET', KEYS[2]) == token) and 1 or 0
 end
 
 if operation == 'renew' then
-  mine[4] = string.format('%.0f', now + argument)
+  mine.expiry = digits(now + argument)
   save()
   return 1
 end
 
-leave()
+if mine.mode == 'w' and queue[2] and turn > now then
+  mine.state, mine.expiry = 'k', digits(turn)
+else
+  leave()
+end
 advance()
 if argument then save('value', argument) else save() end
 redis.call('SET', KEYS[2], token, 'PX', '${RECEIPT_LIFETIME}')
-return 1
+return queue[1] == mine and ${Released.andKeptThePlace} or ${Released.yes}
 `;
 
 const SHA = createHash('sha1').update(SOURCE).digest('hex');

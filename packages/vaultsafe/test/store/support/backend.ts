@@ -24,7 +24,7 @@ export interface Counter {
 }
 
 export function counter(store: Store, name: string = randomUUID(), options: Partial<StoredVaultOptions<Counter>> = {}) {
-  return new StoredVault(store, name, { initial: () => ({ count: 0 }), timeout: 60_000, ...options });
+  return new StoredVault(store, name, { initial: () => ({ count: 0 }), timeout: 3_600_000, ...options });
 }
 
 export function countOf(vault: StoredVault<Counter>) {

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Lock, LockTimeoutError } from 'vaultsafe';
 import { type Store, StoredVault, UnstorableValueError } from 'vaultsafe/store';
 import { describe, expect, test } from 'vitest';
+import { TURN } from '../../../dist/store/waiting.js';
 import { contract } from '../../contract/index.js';
 import { type Backend, counter, countOf, increment, release, until } from './backend.js';
 
@@ -135,12 +137,13 @@ export function behavesAsAStore(backend: Backend) {
       await release(await mine.read.lock({ timeout: 5000 }));
     });
 
-    test('a holder that locks again at once goes behind a waiter', async () => {
+    test('a holder that locks again at once goes behind a waiter when its turn is over', async () => {
       const [mine, theirs] = twoOf();
       const guard = await mine.lock();
       const waiter = increment(theirs);
       await until(async () => (await backend.waiting(mine.name)) === 1);
       const again = increment(mine);
+      await sleep(TURN + 5);
       await release(guard);
       expect([await waiter, await again]).toEqual([1, 2]);
     });
