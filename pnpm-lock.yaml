@@ -65,6 +65,9 @@ importers:
       '@types/node':
         specifier: ^20.19.0
         version: 20.19.43
+      '@types/pg':
+        specifier: ^8.23.1
+        version: 8.23.1
       '@typescript-eslint/parser':
         specifier: 8.74.0
         version: 8.74.0(eslint@10.17.0(jiti@2.7.0))(typescript@6.0.3)
@@ -77,9 +80,15 @@ importers:
       fast-check:
         specifier: ^4.0.0
         version: 4.11.1
+      ioredis:
+        specifier: ^5.11.1
+        version: 5.11.1
       knip:
         specifier: ^6.56.0
         version: 6.56.0
+      pg:
+        specifier: ^8.23.1
+        version: 8.23.1
       playwright-core:
         specifier: ^1.64.1
         version: 1.66.1

@@ -54,8 +54,8 @@ class Team {
   }
 
   async warmUp(): Promise<void> {
- await this.#run(WARM_UP + WARM_UP_EACH * this.#workers.length);
-}
+    await this.#run(WARM_UP + WARM_UP_EACH * this.#workers.length);
+  }
 
   async #run(duration: number): Promise<{ microseconds: number; longest: number }> {
     const start = performance.now();

@@ -1,6 +1,6 @@
 import { LockTimeoutError, QueueFullError } from '../locks/errors.js';
 import { checkType, timeoutOf, type Settings } from '../locks/options.js';
-import { defaultTimeout } from '../locks/protocol.js';
+import { defaultTimeout, reserve } from '../locks/protocol.js';
 import type { AsyncPermit, Lock, LockOptions } from '../locks/types.js';
 import { giveBack, Loan } from './guards.js';
 import type { Place } from './hold.js';
@@ -38,6 +38,10 @@ export class StoredLock<T, G extends AsyncPermit> implements Lock<G> {
 
   protected get [defaultTimeout](): number {
     return this.#parts.settings.timeout;
+  }
+
+  protected get [reserve](): unknown {
+    return (this.#parts.place.store as { [reserve]?: unknown })[reserve];
   }
 
   /**

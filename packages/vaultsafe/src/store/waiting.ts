@@ -1,5 +1,4 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { rejected } from '../locks/errors.js';
 
 /** The longest delay that a timer takes. */
 export const MAX_DELAY = 2 ** 31 - 1;
@@ -56,15 +55,10 @@ export function within<T>(work: Promise<T>, limit: number, late: () => T): Promi
   return new Promise((resolve, reject) => {
     // After a stall, timers run before input is read: an answer that has already come gets its turn first.
     const timer = setTimeout(() => void nextTurn().then(late).then(resolve, reject), Math.ceil(limit));
-    work.then(
-      (value) => {
-        clearTimeout(timer);
-        resolve(value);
-      },
-      (error: unknown) => {
-        clearTimeout(timer);
-        resolve(rejected(error));
-      },
-    );
+    const stopTimer = (): void => {
+      clearTimeout(timer);
+    };
+    work.then(stopTimer, stopTimer);
+    work.then(resolve, reject);
   });
 }

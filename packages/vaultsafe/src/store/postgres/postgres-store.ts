@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { reserve } from '../../locks/protocol.js';
 import { errorCode } from '../error-code.js';
 import type { Store, StoreHold, StoreRequest } from '../store.js';
 import { pause } from '../waiting.js';
-import { addressOf, sizeOf, type PostgresPool } from './pool.js';
+import { addressOf, type PostgresPool } from './pool.js';
+import { PoolShares } from './pool-shares.js';
 import { Session } from './session.js';
 import { Statements } from './statements.js';
 
@@ -24,9 +26,6 @@ const BRIEF_LOCKS = 100;
 /** Milliseconds to spend on taking an aborted request out of the server's queue. */
 const CANCEL_WITHIN = 5000;
 
-/** For each pool, how many of its connections are in, or on their way into, a lock's queue on the server. */
-const queueing = new WeakMap<PostgresPool, { count: number }>();
-
 /**
  * Keeps vaults in a PostgreSQL table. A hold is a transaction with a row lock, on a connection of its own, so it ends
  * with that connection. Waiters take at most half of the pool. Needs `pg`.
@@ -43,21 +42,23 @@ export function postgresStore(pool: PostgresPool, options: PostgresStoreOptions 
     );
   }
   const sql = new Statements(options.schema, options.table ?? 'vaultsafe_vaults');
-  return { id: `postgres:${addressOf(pool)}/${sql.table}`, acquire: (request) => acquire(pool, sql, request) };
+  const store: Store = {
+    id: `postgres:${addressOf(pool)}/${sql.table}`,
+    acquire: (request) => acquire(pool, sql, request),
+  };
+  return Object.assign(store, { [reserve]: PoolShares.of(pool).reserve });
 }
 
 async function acquire(pool: PostgresPool, sql: Statements, request: StoreRequest): Promise<StoreHold | undefined> {
   const deadline = performance.now() + request.timeout;
-  const queued = queueing.get(pool) ?? { count: 0 };
-  queueing.set(pool, queued);
+  const shares = PoolShares.of(pool);
   do {
-    const queues = request.timeout > 0 && queued.count + 1 <= sizeOf(pool) / 2;
-    if (queues) queued.count++;
+    const queues = request.timeout > 0 && shares.enterQueue();
     try {
       const hold = await attempt(pool, sql, request, deadline, queues);
       if (hold) return hold;
     } finally {
-      if (queues) queued.count--;
+      if (queues) shares.leaveQueue();
     }
   } while (await pause(RETRY, deadline, request.signal));
   return undefined;
@@ -85,7 +86,7 @@ async function attempt(
   } catch (error) {
     if (errorCode(error) !== LOCK_NOT_AVAILABLE) {
       session.destroy();
-      if (queues && request.signal.aborted) await leaveQueue(pool, label);
+      if (queues && request.signal.aborted) await cancelWait(pool, label);
       throw error;
     }
   }
@@ -130,7 +131,7 @@ async function missingRow(session: Session, sql: Statements, { key, mode }: Stor
  * A backend that waits for a lock does not notice that its client has gone, and would hold up those behind it.
  * It is found by the label on its query, since a pooler hides the real process id.
  */
-async function leaveQueue(pool: PostgresPool, label: string): Promise<void> {
+async function cancelWait(pool: PostgresPool, label: string): Promise<void> {
   const cancel = `SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE state = 'active' AND strpos(query, $1) = 1`;
   const session = await Session.open(pool, Infinity, AbortSignal.timeout(CANCEL_WITHIN));
   await session?.finish(cancel, [label]);
