@@ -1,6 +1,6 @@
 import { unwatch, watch } from '../locks/abort-watch.js';
 import { Deadlines } from '../locks/deadlines.js';
-import { rejected } from '../locks/errors.js';
+import { failure } from '../locks/errors.js';
 import type { Pending } from '../locks/pending.js';
 import { Alarm } from './alarm.js';
 import { UPGRADE, type Want } from './control-block.js';
@@ -101,7 +101,7 @@ export class AsyncQueue {
   /** Rejects a request. */
   cancel(request: Request, reason: unknown): void {
     this.#remove(request);
-    request.resolve(rejected(reason));
+    request.resolve(failure(reason));
     this.serve();
   }
 
@@ -111,7 +111,7 @@ export class AsyncQueue {
     for (let request = this.head; request !== undefined; request = request.behind) requests.push(request);
     for (const request of requests.filter((each) => each.mode === mode)) {
       this.#remove(request);
-      request.resolve(rejected(reason()));
+      request.resolve(failure(reason()));
     }
     this.serve();
   }
@@ -119,7 +119,7 @@ export class AsyncQueue {
   /** Ends a wait whose time is up. */
   expire(request: Request, timeout: number): void {
     this.#remove(request);
-    request.resolve(request.trying ? undefined : rejected(this.#lock.timeoutError(request.mode.label, timeout)));
+    request.resolve(request.trying ? undefined : failure(this.#lock.timeoutError(request.mode.label, timeout)));
     this.serve();
   }
 

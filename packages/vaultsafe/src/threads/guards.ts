@@ -1,19 +1,13 @@
 import '../locks/dispose-symbols.js';
 import { LockReleasedError, WouldDeadlockError } from '../locks/errors.js';
 import { checkType, timeoutOf } from '../locks/options.js';
-import { defaultTimeout, pin } from '../locks/protocol.js';
+import { pin } from '../locks/protocol.js';
 import { isThenable } from '../locks/queued-lock.js';
 import type { Guard, held, LockOptions, Permit, ReadGuard } from '../locks/types.js';
 import type { Demand } from './async-queue.js';
-import { UPGRADE, WRITE } from './control-block.js';
+import { WRITE } from './control-block.js';
 import type { SharedData } from './shared-data.js';
-import { SharedMode } from './shared-mode.js';
-import { ThreadLock } from './thread-lock.js';
-import type { NotThenable, SharedUpgradableGuard } from './types.js';
-
-function releasedError({ label }: SharedMode): LockReleasedError {
-  return new LockReleasedError(`The guard of ${label} was used after its release`);
-}
+import type { SharedMode } from './shared-mode.js';
 
 /** A hold that lends no data. */
 export class SharedPermit implements Permit {
@@ -48,13 +42,13 @@ export class SharedReadGuard<T> extends SharedPermit implements ReadGuard<T> {
   }
 
   get value(): T {
-    if (this.#data === undefined) throw releasedError(this.#mode);
+    if (this.#data === undefined) throw this.#mode.releasedError();
     return this.#data.readable.get();
   }
 
   /** Without a setter, sloppy code would have its assignment ignored in silence. */
   set value(next: T) {
-    if (this.#data === undefined) throw releasedError(this.#mode);
+    if (this.#data === undefined) throw this.#mode.releasedError();
     this.#data.readable.set(next);
   }
 
@@ -161,81 +155,7 @@ export class SharedWriteGuard<T> implements Guard<T> {
   }
 
   #heldData(): SharedData<T> {
-    if (this.#view === null) throw releasedError(this.#mode);
+    if (this.#view === null) throw this.#mode.releasedError();
     return this.#data;
-  }
-}
-
-/** A read guard that is also the lock for writing. */
-export class SharedUpgradingGuard<T> extends SharedReadGuard<T> implements SharedUpgradableGuard<T> {
-  readonly #mode: SharedMode;
-  readonly #data: SharedData<T>;
-  #upgrade: SharedMode<Guard<T>> | undefined;
-  #writeGuard: Guard<T> | undefined;
-  #released = false;
-
-  constructor(mode: SharedMode, data: SharedData<T>) {
-    super(mode, data);
-    this.#mode = mode;
-    this.#data = data;
-  }
-
-  get id(): string {
-    return this.#mode.id;
-  }
-
-  get [defaultTimeout](): number {
-    return this.#mode.timeout;
-  }
-
-  // These are async so that a released guard rejects rather than throws.
-
-  async lock(options?: LockOptions): Promise<Guard<T>> {
-    return await this.#writeLock().lock(options);
-  }
-
-  async tryLock(options?: LockOptions): Promise<Guard<T> | undefined> {
-    return await this.#writeLock().tryLock(options);
-  }
-
-  async lockForever(options?: Pick<LockOptions, 'signal'>): Promise<Guard<T>> {
-    return await this.#writeLock().lockForever(options);
-  }
-
-  async withLock<R>(body: (guard: Guard<T>) => R | PromiseLike<R>, options?: LockOptions): Promise<R> {
-    return await this.#writeLock().withLock(body, options);
-  }
-
-  tryLockSync(): Guard<T> | undefined {
-    return this.#writeLock().tryLockSync();
-  }
-
-  lockSync(options?: LockOptions): Guard<T> {
-    return this.#writeLock().lockSync(options);
-  }
-
-  withLockSync<R>(body: (guard: Guard<T>) => NotThenable<R>, options?: LockOptions): R {
-    return this.#writeLock().withLockSync(body, options);
-  }
-
-  override [Symbol.dispose](): void {
-    if (this.#released) return;
-    this.#released = true;
-    const { queue, label } = this.#mode;
-    if (this.#upgrade !== undefined && queue.head?.mode === this.#upgrade) {
-      queue.cancelAll(
-        this.#upgrade,
-        () => new LockReleasedError(`The guard of ${label} was released before its upgrade`),
-      );
-    }
-    this.#writeGuard?.[Symbol.dispose]();
-    super[Symbol.dispose]();
-  }
-
-  #writeLock(): ThreadLock<Guard<T>> {
-    if (this.#released) throw releasedError(this.#mode);
-    const { descriptor, lock } = this.#mode;
-    const createGuard = (mode: SharedMode): Guard<T> => (this.#writeGuard = new SharedWriteGuard(mode, this.#data));
-    return new ThreadLock((this.#upgrade ??= new SharedMode(descriptor, 'upgrade', UPGRADE, createGuard, lock)));
   }
 }

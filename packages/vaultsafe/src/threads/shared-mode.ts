@@ -1,4 +1,4 @@
-import { QueueFullError, rejected, WouldDeadlockError } from '../locks/errors.js';
+import { LockReleasedError, QueueFullError, rejected, WouldDeadlockError } from '../locks/errors.js';
 import type { Entrance, Patience } from '../locks/mode.js';
 import { timeoutOf } from '../locks/options.js';
 import type { LockOptions } from '../locks/types.js';
@@ -16,6 +16,8 @@ export class SharedMode<G = unknown> implements Entrance<G>, Demand {
   readonly lock: SharedLock;
   readonly queue: AsyncQueue;
   readonly want: Want;
+  /** Set on an upgrade once its upgradable guard has been released. */
+  closed = false;
   readonly #raw: RawLock;
   readonly #name: string;
   readonly #createGuard: (mode: SharedMode) => G;
@@ -74,6 +76,7 @@ export class SharedMode<G = unknown> implements Entrance<G>, Demand {
   }
 
   tryAcquire(): G | undefined {
+    if (this.closed) throw this.releasedError();
     const { head } = this.queue;
     if (head !== undefined && (this.want !== UPGRADE || head.mode.want === UPGRADE)) return undefined;
     if (this.#writes && this.#raw.writeFast()) return this.grant();
@@ -97,8 +100,13 @@ export class SharedMode<G = unknown> implements Entrance<G>, Demand {
     if (this.queue.size !== 0) this.queue.serve();
   }
 
+  releasedError(): LockReleasedError {
+    return new LockReleasedError(`The guard of ${this.label} was used after its release`);
+  }
+
   #acquireSyncSlow(options: LockOptions | undefined): void {
     const { lock, want, descriptor } = this;
+    if (this.closed) throw this.releasedError();
     const timeout = timeoutOf(options, this.timeout);
     if (!lock.canBlock) {
       throw new ThreadContextError(

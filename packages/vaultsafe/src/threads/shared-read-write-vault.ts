@@ -2,13 +2,14 @@ import { checkCount } from '../locks/options.js';
 import type { ReadGuard } from '../locks/types.js';
 import type { Layout } from '../memory/layouts/layout.js';
 import { UNLIMITED, UPGRADABLE } from './control-block.js';
-import { SharedReadGuard, SharedUpgradingGuard } from './guards.js';
+import { SharedReadGuard } from './guards.js';
 import { adopt, type Descriptor } from './handle.js';
 import { SharedData } from './shared-data.js';
 import { SharedMode } from './shared-mode.js';
 import { allocateVault, shapeOf, SharedVault } from './shared-vault.js';
 import { ThreadLock } from './thread-lock.js';
 import type { AttachOptions, BlockingLock, SharedHandle, SharedUpgradableGuard, SharedVaultOptions } from './types.js';
+import { SharedUpgradingGuard } from './upgradable-guard.js';
 
 /**
  * Many readers or one writer, in any threads. Its own lock methods take the write lock.

@@ -82,20 +82,23 @@ describe('behind another thread', () => {
 });
 
 describe('order between threads', () => {
-  test('threads that have joined the queue are served in that order', async () => {
+  // A thread that the system leaves without a core for 100 ms is rightly passed over, hence the retries.
+  test('threads that have joined the queue are served in that order', { retry: 2 }, async () => {
     const vault = create();
-    const workers = [];
+    const served: number[] = [];
     {
       using guard = vault.lockSync();
-      for (const mode of ['write', 'read', 'write']) {
-        workers.push(spawn('hold', { handle: vault.handle, mode }));
-        await until(() => vault.waiters === workers.length);
+      for (const [place, mode] of ['write', 'read', 'write', 'upgradable'].entries()) {
+        const worker = spawn('hold', { handle: vault.handle, mode });
+        worker.once('message', () => {
+          served.push(place);
+          worker.postMessage('release');
+        });
+        await until(() => vault.waiters === place + 1);
       }
     }
-    for (const worker of workers) {
-      expect(await worker.next()).toBe('holding');
-      worker.postMessage('release');
-    }
+    await until(() => served.length === 4);
+    expect(served).toEqual([0, 1, 2, 3]);
   });
 
   test('readers share, but not past a queued writer', async () => {

@@ -95,6 +95,13 @@ describe('guards', () => {
     expect(snapshot(guard.value)).toEqual({ pair: { a: 0, b: 0 }, row: [0, 0] });
   });
 
+  test('a released upgradable guard cannot block for an upgrade', () => {
+    const vault = SharedReadWriteVault.create(Pair);
+    const stale = vault.upgradable.withLockSync((guard) => guard);
+    using reader = vault.read.lockSync();
+    expect(() => stale.lockSync()).toThrow(LockReleasedError);
+  });
+
   test('a write in a condition throws, and releases the lock', async () => {
     const vault = SharedVault.create(Pair);
     using guard = await vault.lock();
