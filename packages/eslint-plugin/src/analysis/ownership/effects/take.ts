@@ -25,7 +25,9 @@ export function take(run: Run, owners: Value, key: string, reading: Reading = {}
     if (!handsOver(owner)) return read(run, [owner], key, reading);
     const parts = partTypesOf(run, owner, key, reading.hint);
     const taken = parts.map((part) => derive(run, owner, part, takenKind(owner), true));
-    return owner.kind === 'input' ? [...taken, ...owner.stored(key)] : taken;
+    // An argument may be a local collection, which gives back what this function has just put in.
+    const added = owner.kind === 'input' ? owner.stored(key).filter((object) => object.parent !== owner) : [];
+    return [...taken, ...added];
   });
 }
 

@@ -5,7 +5,7 @@ import { idOf } from './ids.js';
 import { gather, NOTHING, Obj, union, type Kind, type Value } from './objects.js';
 import type { PartType } from './part-types.js';
 import type { Run } from './run.js';
-import { isProperty, Slot } from './slots.js';
+import { isIndex, isProperty, Slot } from './slots.js';
 
 /** Parts down to this depth are told apart by their path, and deeper ones by key and type alone. */
 const EXACT_DEPTH = 4;
@@ -91,7 +91,7 @@ function unseenParts(run: Run, owner: Obj, key: string, { hint, selector }: Read
   return types.map((part) => {
     // A literal index that the type folds into its elements still names one element.
     const object = partOf(run, owner, part, selector ?? (part.key === key ? undefined : literalSelector(key)));
-    object.vague ||= types.length > 1;
+    object.vague ||= owner.vague || types.length > 1;
     return object;
   });
 }
@@ -105,9 +105,15 @@ export function literalSelector(key: string): string | undefined {
   return isProperty(key) ? `=${key}` : undefined;
 }
 
-function storedParts(owner: Obj, key: string): Value {
+/** Whether a property may be one of those that were stored under an unknown key. A collection's `length` is not. */
+function mayBeUnnamed(run: Run, owner: Obj, key: string, { hint }: Reading): boolean {
+  if (!isProperty(key) || !owner.fields.has(Slot.any)) return false;
+  return isIndex(key) || ((owner.shape ?? 'object') === 'object' && !run.types.isPrimitive(hint?.()));
+}
+
+function storedParts(run: Run, owner: Obj, key: string, reading: Reading = {}): Value {
   if (owner.fields.size === 0) return NOTHING;
-  if (key !== Slot.any) return union(owner.stored(key), isProperty(key) ? owner.stored(Slot.any) : NOTHING);
+  if (key !== Slot.any) return union(owner.stored(key), mayBeUnnamed(run, owner, key, reading) ? owner.stored(Slot.any) : NOTHING);
   return gather(owner.fields, ([name]) => (name === Slot.any || isProperty(name) ? owner.stored(name) : NOTHING));
 }
 
@@ -140,13 +146,13 @@ function items(run: Run, object: Obj, reading: Reading): Value {
   // What is iterable may turn out to be a map, whose items are not its elements.
   if (object.kind === 'input' && !run.types.isArray(object.type)) {
     return union(
-      storedParts(object, Slot.any),
+      storedParts(run, object, Slot.any),
       partTypesOf(run, object, Slot.item, reading.hint).map((part) =>
         partOf(run, object, { ...part, key: Slot.item }, undefined),
       ),
     );
   }
-  return union(storedParts(object, Slot.any), unseenParts(run, object, Slot.item, { hint: reading.hint }));
+  return union(storedParts(run, object, Slot.any), unseenParts(run, object, Slot.item, { hint: reading.hint }));
 }
 
 function flattened(run: Run, object: Obj, reading: Reading): Value {
@@ -168,7 +174,7 @@ function readOne(run: Run, object: Obj, key: string, reading: Reading): Value {
     case Slot.lent:
       return object.isLocal ? [object] : [partOf(run, object, { key, type: reading.hint?.() }, undefined)];
     default:
-      return union(storedParts(object, key), unseenParts(run, object, key, reading));
+      return union(storedParts(run, object, key, reading), unseenParts(run, object, key, reading));
   }
 }
 
