@@ -11,7 +11,7 @@ interface LinkedFile {
 }
 
 const TAG =
-  /@(?:vaultSafeTypeParam|vaultSafe|notProtectable|scoped|noUnsafeCapture|borrows|mutates|consumes|lends|guardedBy|requiresLock)(?![\w/-])/g;
+  /@(?:vaultSafeTypeParam|vaultSafe|notProtectable|byValue|scoped|noUnsafeCapture|borrows|mutates|consumes|lends|guardedBy|requiresLock)(?![\w/-])/g;
 
 /** Purely textual, so it holds for as long as the file's nodes do. */
 const tagsByFile = new WeakMap<ts.SourceFile, ReadonlySet<string>>();

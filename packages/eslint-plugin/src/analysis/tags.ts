@@ -4,6 +4,7 @@ export type TagName =
   | 'vaultSafe'
   | 'vaultSafeTypeParam'
   | 'notProtectable'
+  | 'byValue'
   | 'scoped'
   | 'noUnsafeCapture'
   | 'borrows'

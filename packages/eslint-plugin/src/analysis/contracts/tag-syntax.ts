@@ -162,6 +162,7 @@ const CHECKS: Record<TagName, Check> = {
   vaultSafe: onType('onFaith'),
   scoped: onType('readonly'),
   notProtectable: onType(),
+  byValue: onType(),
   vaultSafeTypeParam: onTypeParameters,
   noUnsafeCapture: onCallback,
   borrows: onParameters,

@@ -3,7 +3,10 @@ import { commit, type Codec } from './codec.js';
 
 declare const copiesTo: unique symbol;
 
-/** A live window on bytes, which {@link snapshot} copies out as a `Value`. */
+/**
+ * A live window on bytes, which {@link snapshot} copies out as a `Value`. Assigning to one copies the bytes in.
+ * @byValue
+ */
 export interface View<Value> {
   /** Only in types. */
   readonly [copiesTo]?: Value;

@@ -23,7 +23,7 @@ const SYNONYMS: readonly (readonly [RegExp, string])[] = [
   [/^(TextEncoder|TextDecoder)Constructor$/, '$1'],
   [/^(?:WindowOrWorkerGlobalScope|AnimationFrameProvider)$/, 'Window'],
   [/^(?:Immediate|Timer)$/, 'Timeout'],
-  [/^assert\/strict$|^strict$/, 'assert'],
+  [/^assert\/strict$|^strict(?:Constructor)?$/, 'assert'],
   [/^(?:global|worker_threads)$/, 'globalThis'],
   [/^node:/, ''],
 ];

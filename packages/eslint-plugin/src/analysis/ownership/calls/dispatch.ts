@@ -11,7 +11,7 @@ import { gather, NOTHING, union, type Obj, type Value } from '../model/objects.j
 import type { Run } from '../model/run.js';
 import { Slot } from '../model/slots.js';
 import { nameOf } from '../report/names.js';
-import { receiverFor } from '../syntax/members.js';
+import { isExact, receiverFor } from '../syntax/members.js';
 import { argumentsFrom, resultTypeOf, type Call } from './arguments.js';
 import { Contracts } from './contracts.js';
 import { callGuardMethod, callLender, callUpdate, loanOf, passesGuard, updatedGuardOf } from './lenders.js';
@@ -82,11 +82,14 @@ export function callSymbol(run: Run, symbol: ts.Symbol | undefined, name: string
   );
   const bodies = symbol && !exact ? callees.dispatch(symbol) : own;
   const isOpen = !symbol || bodies.length === 0 || hasUnseenImplementation(symbol);
-  return oneOf(run, isOpen ? [...bodies, 'unseen' as const] : bodies, (body) =>
+  const result = oneOf(run, isOpen ? [...bodies, 'unseen' as const] : bodies, (body) =>
     body === 'unseen'
       ? callUnseen(run, name, made, contract, resultTypeOf(run, call, symbol))
       : callUnit(run, body, { ...made, type: () => resultTypeOf(run, call, symbol) }),
   );
+  // One body serves all overloads, and the call's own tells which of its results this one gives.
+  const isOverloaded = result.length > 0 && (symbol?.declarations?.length ?? 0) > 1;
+  return isOverloaded && run.types.isPrimitive(call.type?.()) ? NOTHING : result;
 }
 
 /** The members that an object may have under a name: by its own type, or else by the type that it is seen through. */
@@ -114,8 +117,8 @@ export function callMember(run: Run, name: string, call: Call, seen?: ts.Symbol)
     }
   }
   for (const [symbol, receiver] of bySymbol) {
-    const isExact = receiver.every((object) => object.kind === 'fresh' && object.type);
-    choices.push(() => callSymbol(run, symbol, name, { ...call, receiver }, isExact));
+    const exact = receiver.every((object) => isExact(run, object));
+    choices.push(() => callSymbol(run, symbol, name, { ...call, receiver }, exact));
   }
   return oneOf(run, choices, (choice) => choice());
 }

@@ -6,7 +6,7 @@ import { mutate } from '../effects/mutate.js';
 import { store } from '../effects/store.js';
 import { detach } from '../effects/take.js';
 import { asTask, touch, wait } from '../effects/tasks.js';
-import { link, read } from '../model/heap.js';
+import { link, read, unseen } from '../model/heap.js';
 import { NOTHING, type Obj, type Value } from '../model/objects.js';
 import { reachProtected } from '../model/reach.js';
 import type { Run } from '../model/run.js';
@@ -124,6 +124,8 @@ function replace(run: Run, guards: Value, call: Call): Value {
   const old = read(run, guards, 'value');
   store(run, guards, 'value', argumentAt(call.args, 0));
   mutate(run, guards, 'value');
+  const [view] = old.filter(({ type }) => run.types.isByValue(type));
+  if (view) return unseen(run, 'owned', run.frame.at, view.type);
   return guards.length === 1 ? detach(run, old) : old;
 }
 

@@ -5,11 +5,12 @@ import { expose } from '../effects/leak.js';
 import { asTask, touch } from '../effects/tasks.js';
 import { link, unseen } from '../model/heap.js';
 import { idOf } from '../model/ids.js';
-import { gather, NOTHING, union, type Code, type Value } from '../model/objects.js';
+import { gather, NOTHING, union, type Code, type Obj, type Value } from '../model/objects.js';
 import type { Frame, Run, Unit } from '../model/run.js';
 import { Slot } from '../model/slots.js';
 import { replay } from '../summaries/replay.js';
 import { Summaries } from '../summaries/summaries.js';
+import type { Presence } from '../summaries/summary.js';
 import { bind, orDefault } from '../syntax/bindings.js';
 import { ARGUMENTS, isInside, THIS } from '../syntax/captures.js';
 import { evaluate } from '../syntax/expressions.js';
@@ -47,6 +48,19 @@ export function usesArguments(unit: Unit): boolean {
     unit,
     () => hasBody(unit) && !ts.isArrowFunction(unit) && /\barguments\b/.test(unit.getText()),
   );
+}
+
+function mayBeUndefined(value: Value): boolean {
+  const isOptional = ({ kind, optional, type, parent }: Obj): boolean =>
+    kind === 'input' && !parent ? optional : !!type && type.getNonNullableType() !== type;
+  return value.length === 0 || value.some(isOptional);
+}
+
+function presenceOf(value: Value, parameter: ts.ParameterDeclaration | undefined): Presence {
+  return {
+    heat: value.length === 0 ? 'absent' : value.some((object) => object.matters) ? 'hot' : 'cold',
+    optional: !!parameter?.initializer && mayBeUndefined(value),
+  };
 }
 
 /** `this`, then the value of each parameter. */
@@ -115,7 +129,8 @@ export function perform(run: Run, inputs: readonly Value[]): Value {
   if (!captures?.has(THIS)) declare(run, THIS, receiver);
   if (usesArguments(unit)) declare(run, ARGUMENTS, values.at(-1) ?? NOTHING);
   parametersOf(unit).forEach((parameter, index) => {
-    bind(run, parameter.name, orDefault(run, values[index] ?? NOTHING, parameter.initializer));
+    const value = values[index] ?? NOTHING;
+    bind(run, parameter.name, mayBeUndefined(value) ? orDefault(run, value, parameter.initializer) : value);
   });
   if (hasBody(unit) && unit.asteriskToken) return executeGenerator(run, unit, inputs);
   if (!hasBody(unit) || !isAsync(unit)) return executeBody(run, unit, receiver);
@@ -191,6 +206,7 @@ export function callUnit(run: Run, unit: Callable, call: Call, code?: Code): Val
     const type = call.type?.();
     if (run.types.isSafe(type)) return unseen(run, 'owned', run.frame.at, type);
   }
-  const hot = inputs.map((value) => value.some((object) => object.matters));
-  return replay(run, run.project.use(Summaries).of(unit, hot), inputs);
+  const parameters = parametersOf(unit);
+  const context = inputs.map((value, index) => presenceOf(value, parameters[index - 1]));
+  return replay(run, run.project.use(Summaries).of(unit, context), inputs);
 }

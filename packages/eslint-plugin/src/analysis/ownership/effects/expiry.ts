@@ -1,23 +1,27 @@
 import { placeOf } from '../../finding.js';
-import type { Obj, Value, Variable } from '../model/objects.js';
+import type { Hold, Obj, Value, Variable } from '../model/objects.js';
 import { entryOf, isImmutable, pathTo, reach, type Reached } from '../model/reach.js';
 import type { Run } from '../model/run.js';
 import type { Site } from '../model/site.js';
 import { violate } from '../report/violation.js';
 
 /** The first reference on the way to an object that was made under the lock. That statement is the mistake. */
-function keptAt(reached: Reached, guard: Obj, variable: Variable | undefined): Site | undefined {
+function keptAt(reached: Reached, hold: Hold, variable: Variable | undefined): Site | undefined {
   const path = pathTo(reached);
   const sites = [path[0] && variable?.sites.get(path[0].object), ...path.map((step) => step.site)];
-  return sites.find((site) => site && guard.hold && site.time > guard.hold.site.time);
+  return sites.find((site) => site && site.time > hold.site.time && site.time < (hold.released ?? 0));
 }
 
 function checkProtected(run: Run, reached: Reached, guard: Obj, variable: Variable | undefined): void {
   const { object } = reached;
   if (object.reported || isImmutable(run, object)) return;
   const here = run.here();
-  if (guard.hold?.released) {
-    violate(run, 'kept', reached, guard, placeOf(here.node), keptAt(reached, guard, variable));
+  const { hold } = guard;
+  if (hold?.released) {
+    const kept = keptAt(reached, hold, variable);
+    // What is read later from something that was kept is the same mistake.
+    if (kept ?? !hold.dangled) violate(run, 'kept', reached, guard, placeOf(here.node), kept);
+    hold.dangled = true;
     return;
   }
   const pause = guard.pauses?.find(({ bit, site }) => site.time > object.time && run.flow.mayHaveHappened(bit));

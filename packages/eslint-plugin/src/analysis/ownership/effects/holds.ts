@@ -31,7 +31,7 @@ export function acquire(
 ): (Obj & { hold: Hold }) | undefined {
   const access = run.project.use(ScopedTypes).accessOf(type);
   if (!access) return undefined;
-  const hold: Hold = { name, site: run.here(), foreign, firstTask: run.tasks.length, spilled: false, released: false };
+  const hold: Hold = { name, site: run.here(), foreign, firstTask: run.tasks.length, spilled: false };
   const guard = run.create('guard', run.frame.at, 'guard');
   run.holds.push(hold);
   return Object.assign(guard, { type, access, hold, guard, name: 'guard' });
@@ -46,6 +46,7 @@ export function checkEscape(run: Run, hold: Hold, value: Value, deed: Escape, si
     const isInside = returned && site.node.pos <= returned.node.pos && returned.node.end <= site.node.end;
     violate(run, deed, reached, guard, '', isInside && site.node === hold.site.node ? returned : site);
     reached.object.reported = true;
+    hold.dangled = true;
   };
   reachProtected(run, value, visit, until);
 }
@@ -73,7 +74,7 @@ export function release(run: Run, hold: Hold, exits: readonly Exit[]): void {
   checkUnfinished(run, hold);
   run.flow.state = state;
   forget(run, hold);
-  hold.released = true;
+  hold.released = run.now();
   if (hold.spilled) run.hasExpired = true;
 }
 

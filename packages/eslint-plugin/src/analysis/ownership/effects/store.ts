@@ -2,6 +2,7 @@ import { link } from '../model/heap.js';
 import type { Obj, Value } from '../model/objects.js';
 import { guardOf, leakOf, reach } from '../model/reach.js';
 import type { Run } from '../model/run.js';
+import { isProperty } from '../model/slots.js';
 import { nameOf } from '../report/names.js';
 import { admit } from './admit.js';
 import { leak } from './leak.js';
@@ -25,6 +26,8 @@ function storeInInput(run: Run, target: Obj, key: string, value: Value): void {
 export function store(run: Run, targets: Value, key: string, value: Value): void {
   if (value.length === 0) return;
   for (const target of targets) {
+    if (target.type && isProperty(key) && slotTypes(run, target, key).some((type) => run.types.isByValue(type)))
+      continue;
     const guard = guardOf(run, target);
     const leaked = leakOf(run, target);
     if (guard?.hold) {

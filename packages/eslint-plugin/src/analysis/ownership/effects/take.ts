@@ -99,6 +99,7 @@ export function remove(run: Run, owners: Value, key: string, selector = literalS
   const [owner] = owners;
   if (!owner?.parts || owners.length > 1 || selector === undefined) return;
   for (const part of [...owner.parts.values()]) {
+    if (run.types.isByValue(part.type)) continue;
     const isElement = !isProperty(part.key ?? Slot.any);
     const isNamed = isElement
       ? selector === EVERY || part.selector === selector

@@ -42,7 +42,7 @@ function kindOfPart(run: Run, owner: Obj, type: ts.Type | undefined): Kind {
 
 /** A new object for what `owner` has under a key. */
 export function derive(run: Run, owner: Obj, part: PartType, kind: Kind, taken = false): Obj {
-  const step = `${taken ? '-' : '.'}${part.key}:${idOf(part.type)}`;
+  const step = `${taken ? `-${idOf(run.frame.at)}` : '.'}${part.key}:${idOf(part.type)}`;
   const path = owner.depth < EXACT_DEPTH ? owner.origin : `${owner.root.origin}${owner.taken ? '-' : '~'}`;
   const object = new Obj(kind, path + step, run.now());
   object.type = part.type;
@@ -113,7 +113,8 @@ function mayBeUnnamed(run: Run, owner: Obj, key: string, { hint }: Reading): boo
 
 function storedParts(run: Run, owner: Obj, key: string, reading: Reading = {}): Value {
   if (owner.fields.size === 0) return NOTHING;
-  if (key !== Slot.any) return union(owner.stored(key), mayBeUnnamed(run, owner, key, reading) ? owner.stored(Slot.any) : NOTHING);
+  if (key !== Slot.any)
+    return union(owner.stored(key), mayBeUnnamed(run, owner, key, reading) ? owner.stored(Slot.any) : NOTHING);
   return gather(owner.fields, ([name]) => (name === Slot.any || isProperty(name) ? owner.stored(name) : NOTHING));
 }
 

@@ -43,7 +43,10 @@ export interface Hold {
   readonly firstTask: number;
   /** Whether anything older than the hold was given an object while it lasted. */
   spilled: boolean;
-  released: boolean;
+  /** When it ended. */
+  released?: number;
+  /** Whether a use after its end has been reported. */
+  dangled?: true;
 }
 
 /** Something that may have happened to an object on some path. `bit` is set in the states that follow it. */
@@ -128,6 +131,8 @@ export class Obj {
 
   /** For an input: whether the argument may be protected or fresh. Others are not worth following. */
   hot = false;
+  /** For an input: whether the argument may be undefined, so that a default applies. */
+  optional = false;
   /** A function parameter of the function under analysis, whose callers are checked instead. */
   isCallback = false;
   /** A function that the function under analysis passed to another. */

@@ -1,10 +1,12 @@
 import { isPropertyReadonlyInType, unionConstituents } from 'ts-api-utils';
 import ts from 'typescript';
 import { cached } from '../../cached.js';
+import { Callees } from '../../callees.js';
 import type { Project } from '../../project.js';
 import { isPrimitive } from '../../safety/dissect.js';
 import { isStandard } from '../../safety/known-types.js';
 import { Safety } from '../../safety/safety.js';
+import { symbolTagsOf } from '../../tags.js';
 import { isIndex, isProperty, Slot } from './slots.js';
 
 /** One thing that reading a key may give. */
@@ -83,6 +85,12 @@ export class PartTypes {
 
   isBuffer(type: ts.Type | undefined): boolean {
     return this.#some(type, (each) => this.#membersOf(each).has('byteLength') && !this.#membersOf(each).has('buffer'));
+  }
+
+  /** Whether a field of this type keeps a copy of what it is assigned. */
+  isByValue(type: ts.Type | undefined): boolean {
+    const isTagged = (symbol: ts.Symbol): boolean => symbolTagsOf(symbol, 'byValue').length > 0;
+    return this.#some(type, (each) => [...this.#project.use(Callees).ancestorsOf(each)].some(isTagged));
   }
 
   /** Whether a type itself offers the method or writable property that a change is made through. */

@@ -7,7 +7,7 @@ import { gather, NOTHING, Obj, type Value } from '../model/objects.js';
 import { OverBudget, Run, type Unit } from '../model/run.js';
 import { unitName } from '../report/names.js';
 import { condense } from './condense.js';
-import type { Summary } from './summary.js';
+import type { Presence, Summary } from './summary.js';
 
 /** The type of `this` in a unit, where its class tells. */
 function receiverTypeOf(run: Run, unit: Unit): ts.Type | undefined {
@@ -47,28 +47,25 @@ export function isOverBudget(error: unknown): boolean {
   return error instanceof OverBudget || (error instanceof RangeError && /call stack/i.test(error.message));
 }
 
-function start(project: Project, unit: Callable, hot: readonly boolean[]): { run: Run; inputs: Value[] } {
+function start(project: Project, unit: Callable, context: readonly Presence[]): { run: Run; inputs: Value[] } {
   const run = new Run(project, unit, 'summarize');
-  const inputs = inputsFor(run, () => 'input');
-  inputs.forEach((value, index) => {
-    for (const input of value) input.hot = hot[index] ?? false;
+  const inputs = inputsFor(run, () => 'input').map((value, index) => {
+    const { heat, optional } = context[index] ?? { heat: 'absent', optional: true };
+    return heat === 'absent' ? NOTHING : value.map((input) => Object.assign(input, { hot: heat === 'hot', optional }));
   });
   return { run, inputs };
 }
 
 /** The summary of a function that could not be followed: all that it is given is unverified. */
-export function giveUp(project: Project, unit: Callable, hot: readonly boolean[]): Summary {
-  const { run, inputs } = start(project, unit, hot);
+export function giveUp(project: Project, unit: Callable, context: readonly Presence[]): Summary {
+  const { run, inputs } = start(project, unit, context);
   expose(run, inputs.flat(), `${unitName(unit).replaceAll('`', '')}, which is too complex to follow`);
   return condense(run, inputs, NOTHING, NOTHING);
 }
 
-/**
- * Executes a function once on stand-ins for its arguments.
- * @param hot For `this` and each parameter, whether the caller cares what happens to it.
- */
-export function infer(project: Project, unit: Callable, hot: readonly boolean[]): Summary {
-  const { run, inputs } = start(project, unit, hot);
+/** Executes a function once on stand-ins for its arguments. */
+export function infer(project: Project, unit: Callable, context: readonly Presence[]): Summary {
+  const { run, inputs } = start(project, unit, context);
   try {
     const result = perform(run, inputs);
     return condense(
@@ -78,7 +75,7 @@ export function infer(project: Project, unit: Callable, hot: readonly boolean[])
       gather(run.exits, (exit) => exit.value),
     );
   } catch (error) {
-    if (isOverBudget(error)) return giveUp(project, unit, hot);
+    if (isOverBudget(error)) return giveUp(project, unit, context);
     throw error;
   }
 }

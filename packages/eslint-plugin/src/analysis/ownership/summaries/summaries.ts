@@ -2,7 +2,7 @@ import { cached } from '../../cached.js';
 import type { Project } from '../../project.js';
 import type { Callable } from '../calls/units.js';
 import { giveUp, infer } from './infer.js';
-import { DOES_NOTHING, type Summary } from './summary.js';
+import { DOES_NOTHING, type Presence, type Summary } from './summary.js';
 
 /** How many inferences may nest on the JavaScript stack. Deeper ones unwind it, so a chain of calls has no limit. */
 const MAX_NESTING = 8;
@@ -11,7 +11,7 @@ const MAX_ROUNDS = 24;
 
 interface Entry {
   readonly unit: Callable;
-  readonly hot: readonly boolean[];
+  readonly context: readonly Presence[];
   summary: Summary;
   /** `provisional` holds for the current round of a recursion that is not yet stable. */
   status: 'unknown' | 'open' | 'provisional' | 'final';
@@ -42,14 +42,13 @@ export class Summaries {
     this.#project = project;
   }
 
-  /** @param hot For `this` and each parameter, whether the caller cares what happens to it. */
-  of(unit: Callable, hot: readonly boolean[]): Summary {
+  of(unit: Callable, context: readonly Presence[]): Summary {
     const entry = cached(
       cached(this.#entries, unit, () => new Map<string, Entry>()),
-      hot.map(Number).join(''),
+      context.map(({ heat, optional }) => (optional ? `${heat}?` : heat)).join(),
       (): Entry => ({
         unit,
-        hot,
+        context,
         summary: DOES_NOTHING,
         status: 'unknown',
         index: 0,
@@ -103,7 +102,7 @@ export class Summaries {
   /** Infers an open entry once more, and closes it unless it heads a recursion that needs another round. */
   #advance(entry: Entry): void {
     const nesting = this.#nesting++;
-    const summary = infer(this.#project, entry.unit, entry.hot);
+    const summary = infer(this.#project, entry.unit, entry.context);
     this.#nesting = nesting;
     // An inference that overflowed the stack leaves behind those that it had opened.
     for (const abandoned of this.#open.splice(this.#open.lastIndexOf(entry) + 1)) abandoned.status = 'unknown';
@@ -124,7 +123,7 @@ export class Summaries {
       return;
     }
     for (const member of [...members, entry]) {
-      if (entry.changed) member.summary = giveUp(this.#project, member.unit, member.hot);
+      if (entry.changed) member.summary = giveUp(this.#project, member.unit, member.context);
       member.status = 'final';
     }
     this.#open.pop();

@@ -3,6 +3,14 @@ import type { Arguments } from '../calls/arguments.js';
 import type { Obj, Value } from '../model/objects.js';
 import type { Route } from '../model/site.js';
 
+/** What a call passes for one input. A function has a summary for each combination that its callers use. */
+export interface Presence {
+  /** `hot` may be protected or fresh. What happens to a `cold` argument alone is not followed. */
+  readonly heat: 'absent' | 'cold' | 'hot';
+  /** Whether the parameter's default may apply. */
+  readonly optional: boolean;
+}
+
 /** What a function does to one of its inputs, or to a part of one. */
 export type Deed =
   /** Changes it, through the property or method `name`. */

@@ -3,6 +3,7 @@ import { cached } from '../../cached.js';
 import { Callees } from '../../callees.js';
 import { MemberIndex } from '../../member-index.js';
 import type { Project } from '../../project.js';
+import { ScopedTypes } from '../../scoped.js';
 import { hasBody, type Body } from '../../syntax.js';
 import { NO_ARGUMENTS } from '../calls/arguments.js';
 import { callMember, callValue } from '../calls/dispatch.js';
@@ -44,13 +45,21 @@ interface Accessors {
   readonly isField: boolean;
 }
 
+/**
+ * Whether an object's own type tells all about its members. A guard is taken by what its type promises: one custom
+ * guard in a program says nothing of the others.
+ */
+export function isExact(run: Run, { kind, type }: Obj): boolean {
+  return type !== undefined && (kind === 'fresh' || run.project.use(ScopedTypes).accessOf(type) !== undefined);
+}
+
 function accessorsOf(run: Run, object: Obj, key: string, kind: 'get' | 'set', access: Access): Accessors {
   const own = access.inherited ? [] : run.types.membersNamed(object.type, key);
   const isLiteral = object.kind === 'fresh' && !object.type;
   const symbols = own.length > 0 || isLiteral ? own : [access.symbol?.()].filter((symbol) => symbol !== undefined);
   const declared = symbols.flatMap((symbol) => symbol.declarations ?? []);
   const overriding =
-    object.kind === 'fresh' || access.inherited
+    isExact(run, object) || access.inherited
       ? []
       : symbols.flatMap((each) => run.project.use(Callees).overridesOf(each));
   const all: ts.Node[] = [...declared, ...overriding];
