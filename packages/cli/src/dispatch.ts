@@ -2,6 +2,7 @@ import { parseArgs } from 'node:util';
 import type { Command, ExitCode } from './command.js';
 import { commands } from './commands.js';
 import { helpFor, overview } from './help.js';
+import { clearProgress, printable } from './terminal.js';
 import { UsageError } from './usage-error.js';
 import { version } from './version.js';
 
@@ -24,8 +25,7 @@ function parse(command: Command, args: string[]): { values: Record<string, unkno
   }
 }
 
-/** Runs the command that the arguments name. */
-export async function dispatch([name, ...args]: string[]): Promise<ExitCode> {
+async function run([name, ...args]: string[]): Promise<ExitCode> {
   if (name === '--help' || name === '-h' || name === 'help') return print(overview(commands));
   if (name === '--version' || name === '-v') return print(version);
   const command = commands.find((each) => each.name === name);
@@ -43,4 +43,15 @@ export async function dispatch([name, ...args]: string[]): Promise<ExitCode> {
     }
   }
   return command.run(positionals, values as Parameters<Command['run']>[1]);
+}
+
+/** Runs the command that the arguments name, and gives the exit code. A crash is 2, so that it never reads as findings. */
+export async function dispatch(args: string[]): Promise<ExitCode | 2> {
+  try {
+    return await run(args);
+  } catch (error) {
+    clearProgress();
+    console.error('vaultsafe:', error instanceof UsageError ? printable(error.message) : error);
+    return 2;
+  }
 }

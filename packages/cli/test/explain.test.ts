@@ -20,9 +20,9 @@ const app = project({
   ];`,
 });
 
-describe.concurrent('vaultsafe explain', () => {
+describe('vaultsafe explain', () => {
   test('draws the way to each unsafe member', async () => {
-    const { status, stdout } = await app.vaultsafe('explain', 'src/bank.ts', 'Account');
+    const { status, stdout } = await app.call('explain', 'src/bank.ts', 'Account');
     expect(status).toBe(0);
     expect(stdout.replace(/(?<=\w|\]) {2}is .*/g, '')).toBe(
       [
@@ -46,7 +46,7 @@ describe.concurrent('vaultsafe explain', () => {
   });
 
   test("applies and shows the settings that the project's ESLint config gives that file", async () => {
-    const { stdout } = await app.vaultsafe('explain', 'src/trusting/bank.ts', 'Entry');
+    const { stdout } = await app.call('explain', 'src/trusting/bank.ts', 'Entry');
     expect(stdout).toContain('Entry is vault-safe.');
     expect(stdout).toContain('safeTypes: {"from":"file","name":"Decimal"}');
   });
@@ -56,7 +56,7 @@ describe.concurrent('vaultsafe explain', () => {
     ['src/bank.ts', 'ReadonlyMap<string, Pair<Date>>', 'is not vault-safe'],
     ['src/plain.js', 'ReadonlyArray<Point>', 'is vault-safe'],
   ])('in %s, %s %s', async (file, type, verdict) => {
-    expect((await app.vaultsafe('explain', file, type)).stdout).toContain(`${type} ${verdict}.`);
+    expect((await app.call('explain', file, type)).stdout).toContain(`${type} ${verdict}.`);
   });
 
   test.each([
@@ -65,7 +65,7 @@ describe.concurrent('vaultsafe explain', () => {
     [['src', 'Account'], 'src is not a source file'],
     [['src/bank.ts'], 'Name one file and one type'],
   ])('refuses %j', async (operands, cause) => {
-    const { status, stderr } = await app.vaultsafe('explain', ...operands);
+    const { status, stderr } = await app.call('explain', ...operands);
     expect(stderr).toContain(cause);
     expect(status).toBe(2);
   });

@@ -10,10 +10,10 @@ async function configFor(app: Scratch, file: string) {
   return (await new ESLint({ cwd: app.folder }).calculateConfigForFile(file)) as Linter.Config | undefined;
 }
 
-describe.concurrent('vaultsafe init', () => {
+describe('vaultsafe init', () => {
   test('only shows what an empty project lacks, with its own package manager', async () => {
     const app = new Scratch({ 'pnpm-lock.yaml': '' });
-    const { status, stdout } = await app.vaultsafe('init');
+    const { status, stdout } = await app.call('init');
     expect(status).toBe(0);
     expect(stdout).toContain('tsconfig.json (new)');
     expect(stdout).toContain("+    files: ['src/**/*.ts'],");
@@ -23,14 +23,14 @@ describe.concurrent('vaultsafe init', () => {
 
   test('sets up plain JavaScript, after which nothing is missing', async () => {
     const app = new Scratch({ 'lib/a.js': '', 'main.js': '', 'vite.config.js': '' }).link('vaultsafe', ...tools);
-    await app.vaultsafe('init', '--write');
+    await app.call('init', '--write');
     expect(JSON.parse(app.read('tsconfig.json'))).toMatchObject({
       compilerOptions: { allowJs: true, noEmit: true },
       include: ['main.js', 'lib'],
     });
     expect((await configFor(app, 'lib/a.js'))?.plugins).toHaveProperty('vaultsafe');
     expect((await configFor(app, 'vite.config.js'))?.plugins).not.toHaveProperty('vaultsafe');
-    expect((await app.vaultsafe('init')).stdout).toBe('Nothing is missing.\n');
+    expect((await app.call('init')).stdout).toBe('Nothing is missing.\n');
   });
 
   test("keeps a tsconfig's comments, byte-order mark and line endings", async () => {
@@ -38,7 +38,7 @@ describe.concurrent('vaultsafe init', () => {
       `\uFEFF{\r\n\t// Ours\r\n\t"compilerOptions": {\r\n\t\t"target": "${target}", // new\r\n\t\t"lib": [${lib}],\r\n` +
       `\t\t"declaration": true,\r\n\t\t"removeComments": ${String(strip)},\r\n\t},\r\n}\r\n`;
     const app = project({ 'tsconfig.json': tsconfig('esnext', '"es2022"', true), 'a.ts': '' });
-    await app.vaultsafe('init', '--write');
+    await app.call('init', '--write');
     expect(app.read('tsconfig.json')).toBe(tsconfig('es2022', '"es2022", "esnext.disposable"', false));
   });
 
@@ -58,7 +58,7 @@ describe.concurrent('vaultsafe init', () => {
       'src/a.ts': '',
       [name]: text,
     }).link(...tools);
-    await app.vaultsafe('init', '--write');
+    await app.call('init', '--write');
     const config = await configFor(app, 'src/a.ts');
     expect(config?.plugins).toHaveProperty('vaultsafe');
     expect(config?.rules).toHaveProperty('eqeqeq');
@@ -71,7 +71,7 @@ describe.concurrent('vaultsafe init', () => {
     ['.eslintrc.json', '{}', 'needs a flat config'],
   ])('leaves %s to the user when it cannot be extended safely', async (name, text, advice) => {
     const app = project({ 'a.ts': '', [name]: text });
-    expect((await app.vaultsafe('init', '--write')).stdout).toContain(advice);
+    expect((await app.call('init', '--write')).stdout).toContain(advice);
     expect(app.read(name)).toBe(text);
     expect(fs.existsSync(app.path('eslint.config.mjs'))).toBe(false);
   });

@@ -2,7 +2,9 @@ import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { afterAll } from 'vitest';
+import { format, stripVTControlCharacters } from 'node:util';
+import { afterAll, vi } from 'vitest';
+import { dispatch } from '../dist/dispatch.js';
 
 export const root = path.resolve(import.meta.dirname, '../../..');
 export const bin = path.join(root, 'packages/cli/bin/vaultsafe.js');
@@ -17,6 +19,12 @@ export const compilerOptions = {
   lib: ['es2023', 'esnext.disposable', 'dom'],
   skipLibCheck: true,
 };
+
+/** Where some package of the workspace has `name` installed. */
+export function installedPath(name: string) {
+  const homes = ['.', ...fs.readdirSync(path.join(root, 'packages')).map((each) => `packages/${each}`)];
+  return homes.map((each) => path.join(root, each, 'node_modules', name)).find((each) => fs.existsSync(each));
+}
 
 const home = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'vaultsafe-')));
 afterAll(() => {
@@ -52,10 +60,11 @@ export class Scratch {
   /** Makes packages of the workspace resolve here. */
   link(...names: string[]) {
     for (const name of names) {
-      const homes = ['.', 'packages/cli'].map((each) => path.join(root, each, 'node_modules', name));
+      const installed = installedPath(name);
+      if (!installed) throw new Error(`${name} is not installed in the workspace`);
       const link = this.path(`node_modules/${name}`);
       fs.mkdirSync(path.dirname(link), { recursive: true });
-      fs.symlinkSync(fs.realpathSync(homes.find((each) => fs.existsSync(each))!), link, 'junction');
+      fs.symlinkSync(fs.realpathSync(installed), link, 'junction');
     }
     return this;
   }
@@ -77,6 +86,25 @@ export class Scratch {
     return this.run(process.execPath, [bin, ...args]);
   }
 
+  /** As `vaultsafe`, but in this process, which loads TypeScript once for all tests. Not for concurrent tests. */
+  async call(...args: string[]) {
+    const output = { stdout: '', stderr: '' };
+    const into = (stream: keyof typeof output, text: string) => Boolean((output[stream] += stripVTControlCharacters(text)));
+    const spies = [
+      vi.spyOn(process.stdout, 'write').mockImplementation((text) => into('stdout', String(text))),
+      vi.spyOn(console, 'log').mockImplementation((...parts) => void into('stdout', `${format(...parts)}\n`)),
+      vi.spyOn(console, 'error').mockImplementation((...parts) => void into('stderr', `${format(...parts)}\n`)),
+    ];
+    vi.stubEnv('GITHUB_WORKSPACE', undefined);
+    process.chdir(this.folder);
+    try {
+      return { status: await dispatch(args), ...output };
+    } finally {
+      process.chdir(root);
+      for (const spy of spies) spy.mockRestore();
+    }
+  }
+
   /** `file:line rule` for each finding in a JSON report, ours or ESLint's. */
   findingsIn({ stdout, stderr }: { stdout: string; stderr: string }) {
     if (!stdout.startsWith('[')) throw new Error(`No report: ${stdout}${stderr}`);
@@ -89,7 +117,7 @@ export class Scratch {
   }
 
   async findings(...args: string[]) {
-    return this.findingsIn(await this.vaultsafe('check', '--format', 'json', ...args));
+    return this.findingsIn(await this.call('check', '--format', 'json', ...args));
   }
 }
 
