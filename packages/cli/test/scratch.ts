@@ -89,7 +89,8 @@ export class Scratch {
   /** As `vaultsafe`, but in this process, which loads TypeScript once for all tests. Not for concurrent tests. */
   async call(...args: string[]) {
     const output = { stdout: '', stderr: '' };
-    const into = (stream: keyof typeof output, text: string) => Boolean((output[stream] += stripVTControlCharacters(text)));
+    const into = (stream: keyof typeof output, text: string) =>
+      Boolean((output[stream] += stripVTControlCharacters(text)));
     const spies = [
       vi.spyOn(process.stdout, 'write').mockImplementation((text) => into('stdout', String(text))),
       vi.spyOn(console, 'log').mockImplementation((...parts) => void into('stdout', `${format(...parts)}\n`)),
