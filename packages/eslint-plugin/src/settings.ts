@@ -1,6 +1,7 @@
 import type { TypeOrValueSpecifier } from '@typescript-eslint/type-utils';
 import { cached } from './analysis/cached.js';
-import { listOf, optional, record, refuse, specifier, text, type Shape } from './setting-shapes.js';
+import type { LockSetting } from './analysis/locks/catalog/libraries.js';
+import { listOf, oneOf, optional, record, refuse, specifier, text, type Shape } from './setting-shapes.js';
 
 /** Parameters by name or by position from 0. `'this'` is the receiver. */
 type Parameters = readonly (string | number)[];
@@ -25,6 +26,8 @@ export interface Settings {
   /** Types that are treated as if they were tagged `@scoped`. */
   readonly scopedTypes: readonly TypeOrValueSpecifier[];
   readonly functions: readonly FunctionSetting[];
+  /** Lock types of other libraries, beyond those that are built in. */
+  readonly locks: readonly LockSetting[];
 }
 
 const parameter: Shape<string | number> = (value, path) =>
@@ -41,7 +44,21 @@ const functionSetting = record<FunctionSetting>({
   lends: optional(listOf(parameter)),
 });
 
+const methods = optional(listOf(text));
+
+const lock = record<LockSetting>({
+  type: specifier,
+  kind: optional(oneOf('mutex', 'semaphore', 'reentrant')),
+  run: methods,
+  acquire: methods,
+  tryAcquire: methods,
+  release: methods,
+  wait: methods,
+  key: optional(oneOf(0, 1, 2, 3)),
+});
+
 const shape = record<Settings>({
+  locks: optional(listOf(lock), []),
   safeTypes: optional(listOf(specifier), []),
   safeGenerics: optional(listOf(specifier), []),
   scopedTypes: optional(listOf(specifier), []),

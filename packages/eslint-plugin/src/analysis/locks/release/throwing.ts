@@ -1,0 +1,80 @@
+import ts from 'typescript';
+import { cached } from '../../cached.js';
+import { Callees } from '../../callees.js';
+import type { Project } from '../../project.js';
+import { isAsync, unwrap, type Body } from '../../syntax.js';
+import { STANDARD } from '../catalog/libraries.js';
+import { Operations } from '../catalog/operations.js';
+import { Packages } from '../catalog/packages.js';
+import { Variables } from '../identity/variables.js';
+import { contains, nameOf, receiverOf, walkOwn } from '../shapes.js';
+
+const THROWS_ON_BAD_INPUT =
+  /^(?:JSON\.parse|URL|RegExp|BigInt|decodeURI(?:Component)?|atob|structuredClone|assert(?:\.\w+)?|.*\.throwIfAborted|.*Sync)$/;
+const LOGGING = /^(?:log|trace|debug|info|warn|error)$/;
+const MAX_DEPTH = 3;
+
+/**
+ * Tells which calls may throw in a correct program. In principle any call can, but a report about `map.set` or a
+ * logger is one that nobody acts on.
+ */
+export class Throwing {
+  readonly #project: Project;
+  readonly #bodies = Array.from({ length: MAX_DEPTH + 1 }, () => new Map<Body, boolean>());
+
+  constructor(project: Project) {
+    this.#project = project;
+  }
+
+  mayThrow(call: ts.CallExpression | ts.NewExpression, depth = 0): boolean {
+    const callee = unwrap(call.expression);
+    const name = nameOf(callee) ?? '';
+    const receiver = receiverOf(callee);
+    if (receiver && LOGGING.test(name)) return false;
+    if (ts.isCallExpression(call) && this.#project.use(Operations).of(call)) return false;
+    const declaration = this.#project.use(Variables).declarationOf(callee);
+    const owner = declaration && this.#project.use(Packages).of(declaration);
+    if (owner === STANDARD || owner === '@types/node') {
+      return THROWS_ON_BAD_INPUT.test(receiver ? `${nameOf(receiver) ?? ''}.${name}` : name);
+    }
+    if (ts.isNewExpression(call)) {
+      const constructor =
+        declaration && ts.isClassLike(declaration) && declaration.members.find(ts.isConstructorDeclaration);
+      return !!constructor && !!constructor.body && this.#throws(constructor as Body, depth);
+    }
+    const bodies = this.#project.use(Callees).bodiesOf(callee);
+    if (bodies.length > 0) return bodies.some((body) => this.#throws(body, depth));
+    // Code that cannot be seen is suspect where it is called under the lock. A promise rejects instead of throwing.
+    return (
+      depth === 0 &&
+      !/^(?:emit|on|off|once)$/.test(name) &&
+      !this.#project.checker.getTypeAtLocation(call).getProperty('then')
+    );
+  }
+
+  /** Whether an `await` is of a promise that has been given a handler for its failure. */
+  neverRejects(suspension: ts.Node): boolean {
+    const promise = ts.isAwaitExpression(suspension) && unwrap(suspension.expression);
+    if (!promise || !ts.isCallExpression(promise)) return false;
+    const name = nameOf(promise.expression);
+    const handler = name === 'catch' && promise.arguments[0] && unwrap(promise.arguments[0]);
+    return name === 'allSettled' || (!!handler && !/\bthrow\b|\breject\b/.test(handler.getText()));
+  }
+
+  #throws(body: Body, depth: number): boolean {
+    const known = this.#bodies[depth];
+    if (!known || isAsync(body) || body.asteriskToken) return false;
+    return cached(known, body, () => {
+      let found = false;
+      walkOwn(body, (node) => {
+        const { parent } = node;
+        if (found || (ts.isTryStatement(parent) && parent.catchClause && contains(parent.tryBlock, node))) return false;
+        found =
+          ts.isThrowStatement(node) ||
+          ((ts.isCallExpression(node) || ts.isNewExpression(node)) && this.mayThrow(node, depth + 1));
+        return true;
+      });
+      return found;
+    });
+  }
+}

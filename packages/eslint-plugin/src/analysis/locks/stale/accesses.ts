@@ -1,0 +1,91 @@
+import ts from 'typescript';
+import { cached } from '../../cached.js';
+import type { Project } from '../../project.js';
+import { hasBody } from '../../syntax.js';
+import type { Operation } from '../catalog/operations.js';
+import { Summaries } from '../flow/summaries.js';
+import { HeldLocks } from '../held-locks.js';
+import { extend, isLiteral, prefixOf, type Path } from '../identity/path.js';
+import { Paths } from '../identity/paths.js';
+import { contains, idOf, scopeOf } from '../shapes.js';
+
+/** A read or a write of protected data, under one hold of one lock. */
+export interface Access {
+  readonly node: ts.Node;
+  readonly lock: Path;
+  /** The call that took the lock. */
+  readonly site: ts.Node;
+  /** Equal for two accesses under one unbroken hold. */
+  readonly hold: string;
+  readonly place: Path;
+}
+
+/** Whether one place is the other or a part of it. Keys count as the same only when they are known to be. */
+export function overlaps(a: Path, b: Path): boolean {
+  if (prefixOf(a, 0).id !== prefixOf(b, 0).id) return false;
+  const depth = Math.min(a.steps.length, b.steps.length);
+  const spell = ({ steps }: Path): string[] =>
+    steps.slice(0, depth).map((step) => {
+      if (!step.key) return step.name;
+      return isLiteral(step.key)
+        ? step.key.join('')
+        : step.key.map((part) => (typeof part === 'string' ? part : part.id)).join();
+    });
+  return spell(a).join('\0') === spell(b).join('\0');
+}
+
+/** Tells which protected data an expression stands for. */
+export class Accesses {
+  readonly #project: Project;
+  readonly #paths: Paths;
+  readonly #pauses = new Map<ts.Node, readonly Operation[]>();
+
+  constructor(project: Project) {
+    this.#project = project;
+    this.#paths = project.use(Paths);
+  }
+
+  /** A part of a vault's resource; or a field or outer variable, under each lock that is held there. */
+  at(node: ts.Node, place: Path): Access[] {
+    const { loan, root } = place;
+    if (loan) {
+      if (place.steps.length <= loan.depth) return [];
+      const lock = prefixOf(place, loan.depth);
+      return [
+        { node, lock, place, site: loan.site, hold: `${idOf(loan.site)} ${this.#pausesBefore(node, loan.site, lock)}` },
+      ];
+    }
+    if (root.kind === 'opaque' || (place.steps.length === 0 && !ts.isVariableDeclaration(root.node))) return [];
+    return this.#project
+      .use(HeldLocks)
+      .at(node)
+      .flatMap(({ path, hold }) => {
+        if (!hold) return [];
+        // A variable of the function that takes the lock is shared with nobody.
+        const isShared = root.kind !== 'local' || !contains(scopeOf(hold.route.node), root.node);
+        return isShared
+          ? [{ node, lock: path, place, site: hold.route.node, hold: String(idOf(hold.route.node)) }]
+          : [];
+      });
+  }
+
+  /** The whole value of a BasicVault, as one `get`, `set` or `update` has it. */
+  whole({ call, subject }: Operation): Access {
+    const lock = this.#paths.of(subject);
+    const place = extend(lock, { name: 'value', declaration: undefined }, call);
+    return { node: call, lock, place, site: call, hold: `${idOf(call)} 0` };
+  }
+
+  /** Each `waitUntil` gives the lock up, and so starts a new hold. */
+  #pausesBefore(node: ts.Node, site: ts.Node, lock: Path): number {
+    const [first] = ts.isCallExpression(site) ? site.arguments : [];
+const scope = first && hasBody(first) ? first : scopeOf(site);
+    const pauses = cached(this.#pauses, scope, () => {
+      const facts = this.#project.use(Summaries).factsOf(scope);
+      return facts?.operations.filter((each) => each.action === 'waitUntil') ?? [];
+    });
+    return pauses.filter(
+      ({ call, subject }) => site.pos < call.pos && call.end <= node.pos && this.#paths.of(subject).id === lock.id,
+    ).length;
+  }
+}

@@ -1,0 +1,329 @@
+import ts from 'typescript';
+import { Callees } from '../../callees.js';
+import type { Project } from '../../project.js';
+import { hasBody, outermost, unwrap, walk, type Body } from '../../syntax.js';
+import { Operations } from '../catalog/operations.js';
+import { extend, type Path } from '../identity/path.js';
+import { Paths } from '../identity/paths.js';
+import { Substitution } from '../identity/substitution.js';
+import { outerDeclarationOf, Variables } from '../identity/variables.js';
+import { calledNameOf, NameIndex } from '../name-index.js';
+import {
+  contains,
+  idOf,
+  isScope,
+  isThis,
+  nameOf,
+  receiverOf,
+  resultsOf,
+  scopeOf,
+  settled,
+  walkOwn,
+} from '../shapes.js';
+import { Accesses, type Access } from './accesses.js';
+
+/** A read that a value was computed from. While `exact`, the value is still what was read, so its parts are too. */
+interface Read extends Access {
+  readonly exact: boolean;
+}
+
+/** What a value was computed from. */
+export interface Origin {
+  readonly reads: readonly Read[];
+  readonly parameters: readonly ts.Node[];
+}
+
+/** A write that replaces protected data. */
+export interface Write extends Access {
+  readonly value: ts.Expression;
+  readonly from: Origin;
+}
+
+const NONE: Origin = { reads: [], parameters: [] };
+const TAKES_OUT = /^(?:pop|shift|splice|replace|delete)$/;
+const COPIES = /^(?:structuredClone|freeze)$/;
+const MAX_DEPTH = 64;
+const MAX_READS = 32;
+const MAX_CALLS = 3;
+
+function union(origins: readonly Origin[], exact = false): Origin {
+  const some = origins.filter((origin) => origin !== NONE);
+  if (some.length === 0) return NONE;
+  const reads = [...new Set(some.flatMap((origin) => origin.reads))].slice(0, MAX_READS);
+  return {
+    reads: exact ? reads : reads.map((read) => (read.exact ? { ...read, exact } : read)),
+    parameters: [...new Set(some.flatMap((origin) => origin.parameters))],
+  };
+}
+
+function exactly(accesses: readonly Access[]): Origin {
+  return accesses.length > 0 ? { reads: accesses.map((access) => ({ ...access, exact: true })), parameters: [] } : NONE;
+}
+
+/** Traces values back to the reads of protected data that they come from, through variables, callbacks and helpers. */
+export class Origins {
+  readonly #project: Project;
+  readonly #paths: Paths;
+  readonly #variables: Variables;
+  readonly #accesses: Accesses;
+  readonly #known = new Map<ts.Node, Origin>();
+  readonly #writes = Array.from({ length: MAX_CALLS }, () => new Map<ts.Node, readonly Write[]>());
+  #depth = 0;
+
+  constructor(project: Project) {
+    this.#project = project;
+    this.#paths = project.use(Paths);
+    this.#variables = project.use(Variables);
+    this.#accesses = project.use(Accesses);
+  }
+
+  /** The writes in a function, in its callbacks, and in the helpers that it passes values to. */
+  writesIn(unit: ts.Node, calls = 0): readonly Write[] {
+    const known = this.#writes[calls];
+    if (!known || known.has(unit)) return known?.get(unit) ?? [];
+    const writes: Write[] = [];
+    const add = (node: ts.Node, value: ts.Expression, targets: () => readonly Access[]): void => {
+      const from = this.of(value);
+      if (from !== NONE) writes.push(...targets().map((target) => ({ ...target, node, value, from })));
+    };
+    (ts.isSourceFile(unit) ? walkOwn : walk)(unit, (node) => {
+      if (ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.EqualsToken) {
+        add(node, node.right, () => this.#accesses.at(node, this.#paths.of(node.left)));
+      } else if (ts.isCallExpression(node)) {
+        this.#writesAt(node, add);
+        writes.push(...this.#writesBehind(node, calls));
+      }
+    });
+    known.set(unit, writes);
+    return writes;
+  }
+
+  /** The tests that a write stands behind: those around it, and those of the statements before it. */
+  testsBefore({ node, value }: Write): Origin[] {
+    const tests: ts.Expression[] = [];
+    walk(value, (each) => (ts.isConditionalExpression(each) && tests.push(each.condition) ? true : !isScope(each)));
+    for (let child: ts.Node = value; !ts.isSourceFile(child) && child !== scopeOf(node); child = child.parent) {
+      const { parent } = child;
+      const earlier = ts.isBlock(parent) ? parent.statements.filter((each) => each.end <= child.pos) : [];
+      for (const each of [parent, ...earlier]) {
+        if (ts.isIfStatement(each) || ts.isWhileStatement(each)) tests.push(each.expression);
+        else if (ts.isConditionalExpression(each)) tests.push(each.condition);
+        else if (
+          ts.isBinaryExpression(each) &&
+          each.right === child &&
+          /^(?:&&|\|\|)$/.test(each.operatorToken.getText())
+        )
+          tests.push(each.left);
+        else if (ts.isExpressionStatement(each) && /^(?:assert|invariant)/.test(each.getText()))
+          tests.push(each.expression);
+      }
+    }
+    return tests.map((test) => this.of(test));
+  }
+
+  #writesAt(
+    call: ts.CallExpression,
+    add: (node: ts.Node, value: ts.Expression, targets: () => readonly Access[]) => void,
+  ): void {
+    const [first, second] = call.arguments;
+    const [name, receiver] = [nameOf(call.expression), receiverOf(call.expression)];
+    const operation = this.#project.use(Operations).of(call);
+    if (!first || !receiver) return;
+    const within = (base: ts.Expression, step?: Path['steps'][number]) => (): Access[] =>
+      this.#accesses.at(call, step ? extend(this.#paths.of(base), step, call) : this.#paths.of(base));
+    if (operation) {
+      const body = unwrap(first);
+      const values = name === 'set' ? [first] : name === 'update' && hasBody(body) ? resultsOf(body) : [];
+      for (const value of values) add(call, value, () => [this.#accesses.whole(operation)]);
+    } else if (name === 'set' && second) {
+      add(call, second, within(receiver, { key: this.#paths.keyOf(first) }));
+    } else if (name === 'replace' && !second) {
+      add(call, first, within(receiver, { name: 'value', declaration: undefined }));
+    } else if (name === 'assign' && second) {
+      add(call, second, within(first));
+    }
+  }
+
+  /** What a helper that takes the lock itself writes of its arguments. */
+  #writesBehind(call: ts.CallExpression, calls: number): Write[] {
+    const helper = call.arguments.length > 0 && this.#helperAt(call);
+    if (!helper || call.arguments.every((each) => this.of(each) === NONE)) return [];
+    return this.writesIn(helper.body, calls + 1).flatMap((write) => {
+      const values = write.from.parameters.flatMap(
+        (parameter) => (parameter.parent === helper.body && helper.argumentFor(parameter)) || [],
+      );
+      const [value] = values;
+      if (!value || this.testsBefore(write).some((test) => test.reads.length > 0 && test.parameters.length > 0))
+        return [];
+      const own = { reads: write.from.reads.map((read) => this.#restate(read, helper)), parameters: [] };
+      return [{ ...this.#restate(write, helper), value, from: union([own, ...values.map((each) => this.of(each))]) }];
+    });
+  }
+
+  #helperAt(call: ts.CallExpression): Substitution | undefined {
+    if (!this.#project.use(NameIndex).mayLock(calledNameOf(call))) return undefined;
+    const [body, other] = this.#project.use(Callees).bodiesOf(call.expression);
+    const receiver = receiverOf(call.expression);
+    return body && !other
+      ? new Substitution(this.#paths, body, call, receiver && (() => this.#paths.of(receiver)), call.arguments)
+      : undefined;
+  }
+
+  /** A hold that a helper takes is a new one at each call. One that it inherits is its caller's. */
+  #restate<T extends Access>(access: T, call: Substitution): T {
+    const isOwn = contains(call.body, access.site);
+    const hold = isOwn ? `${idOf(call.site)}/${access.hold}`.slice(0, 200) : access.hold;
+    return {
+      ...access,
+      node: call.site,
+      site: isOwn ? call.site : access.site,
+      hold,
+      lock: call.path(access.lock),
+      place: call.path(access.place),
+    };
+  }
+
+  of(expression: ts.Expression): Origin {
+    const node = settled(expression);
+    const known = this.#known.get(node);
+    if (known ?? this.#depth > MAX_DEPTH) return known ?? NONE;
+    // Ends the cycle of a variable that is computed from itself.
+    this.#known.set(node, NONE);
+    this.#depth++;
+    const origin = this.#trace(node);
+    this.#depth--;
+    this.#known.set(node, origin);
+    return origin;
+  }
+
+  #trace(node: ts.Expression): Origin {
+    if (ts.isIdentifier(node)) return this.#variable(node);
+    if (ts.isCallExpression(node)) return this.#call(node);
+    if (hasBody(node)) return this.#results(node);
+    const receiver = receiverOf(node);
+    if (receiver) {
+      const name = nameOf(node);
+      const key =
+        ts.isElementAccessExpression(node) && name === undefined && this.#paths.keyOf(node.argumentExpression);
+      return this.#part(node, receiver, key ? { key } : { name: name ?? '', declaration: undefined });
+    }
+    if (ts.isConditionalExpression(node)) return union([this.of(node.whenTrue), this.of(node.whenFalse)], true);
+    if (ts.isBinaryExpression(node) && /^(?:\?\?|\|\|)$/.test(node.operatorToken.getText()))
+      return union([this.of(node.left), this.of(node.right)], true);
+    const parts: Origin[] = [];
+    const collect = (child: ts.Node): void => {
+      if (ts.isPropertyAssignment(child)) collect(child.initializer);
+      else if (ts.isExpression(child) && !ts.isSpreadElement(child)) parts.push(this.of(child));
+      else if (!ts.isTypeNode(child) && !isScope(child)) ts.forEachChild(child, collect);
+    };
+    if (!ts.isClassLike(node) && !ts.isVoidExpression(node)) ts.forEachChild(node, collect);
+    return union(parts);
+  }
+
+  #results(body: Body): Origin {
+    return union(
+      resultsOf(body).map((result) => this.of(result)),
+      true,
+    );
+  }
+
+  /** A member or item: of a copy that was read earlier, or of the live data. */
+  #part(node: ts.Expression, whole: ts.Expression, step: Path['steps'][number]): Origin {
+    const origin = isThis(whole) ? NONE : this.of(whole);
+    const live = this.#accesses.at(node, this.#paths.of(node));
+    const isSameHold = (read: Read): boolean => live.some((each) => each.hold === read.hold);
+    if (origin.reads.every(isSameHold) && live.length > 0)
+      return union([exactly(live), { reads: [], parameters: origin.parameters }], true);
+    return narrow(origin, step, node);
+  }
+
+  #call(call: ts.CallExpression): Origin {
+    const operation = this.#project.use(Operations).of(call);
+    if (operation?.method === 'get' || operation?.method === 'update')
+      return exactly([this.#accesses.whole(operation)]);
+    if (operation) return operation.callback ? this.of(operation.callback) : NONE;
+    const [name = '', receiver, [first]] = [nameOf(call.expression), receiverOf(call.expression), call.arguments];
+    const helper = this.#helperAt(call);
+    if (helper) {
+      const result = this.#results(helper.body);
+      const passed = result.parameters.flatMap(
+        (each) => (each.parent === helper.body && helper.argumentFor(each)) || [],
+      );
+      const own =
+        result.reads.length > 0
+          ? { reads: result.reads.map((read) => this.#restate(read, helper)), parameters: [] }
+          : NONE;
+      return union([own, ...passed.map((each) => union([this.of(each)], hasBody(unwrap(each))))], true);
+    }
+    if (receiver && TAKES_OUT.test(name) && call.arguments.length < (name === 'replace' ? 2 : Infinity)) return NONE;
+    if (receiver && first && name === 'get') {
+      return isDeletedAfter(call, receiver) ? NONE : this.#part(call, receiver, { key: this.#paths.keyOf(first) });
+    }
+    const inputs = [...(receiver && !isThis(receiver) ? [receiver] : []), ...call.arguments];
+    return union(
+      inputs.map((each) => this.of(ts.isSpreadElement(each) ? each.expression : each)),
+      COPIES.test(name),
+    );
+  }
+
+  #variable(use: ts.Identifier): Origin {
+    const declaration = this.#variables.declarationOf(use);
+    const outer = declaration && outerDeclarationOf(declaration);
+    if (!declaration || !outer || !(ts.isVariableDeclaration(outer) || ts.isParameter(outer))) return NONE;
+    const path = this.#paths.variable(declaration, use);
+    if (ts.isParameter(outer) && path.loan) return exactly(this.#accesses.at(outer, path));
+    const shared = path.root.node === declaration && !ts.isParameter(outer) ? this.#accesses.at(use, path) : [];
+    if (shared.length > 0 || ts.isSourceFile(scopeOf(outer))) {
+      if (shared.length > 0 || scopeOf(use) !== scopeOf(outer)) return exactly(shared);
+    }
+
+    const origins: Origin[] = [];
+    for (const write of this.#variables.writesOf(declaration).toReversed()) {
+      const assignment = outermost(write).parent;
+      if (!ts.isBinaryExpression(assignment) || assignment.end > use.pos) continue;
+      const replaces = assignment.operatorToken.kind === ts.SyntaxKind.EqualsToken;
+      origins.push(union([this.of(assignment.right)], replaces));
+      // An assignment that every path to the use passes hides what came before.
+      if (replaces && contains(assignment.parent.parent, use) && ts.isBlock(assignment.parent.parent))
+        return union(origins, true);
+    }
+    return union([...origins, this.#declared(declaration)], true);
+  }
+
+  #declared(declaration: ts.Node): Origin {
+    if (ts.isParameter(declaration)) return { reads: [], parameters: [declaration] };
+    if (ts.isVariableDeclaration(declaration)) {
+      const loop = declaration.parent.parent;
+      if (ts.isForOfStatement(loop)) return union([this.of(loop.expression)]);
+      return declaration.initializer ? this.of(declaration.initializer) : NONE;
+    }
+    if (!ts.isBindingElement(declaration)) return NONE;
+    const live = this.#accesses.at(declaration, this.#paths.variable(declaration, declaration));
+    const whole = this.#declared(declaration.parent.parent);
+    if (live.length > 0 && whole.reads.every((read) => live.some((each) => each.hold === read.hold)))
+      return exactly(live);
+    const name = declaration.propertyName ?? declaration.name;
+    const isMember =
+      ts.isObjectBindingPattern(declaration.parent) && !declaration.dotDotDotToken && ts.isIdentifier(name);
+    return isMember ? narrow(whole, { name: name.text, declaration: undefined }, declaration) : union([whole]);
+  }
+}
+
+function narrow(origin: Origin, step: Path['steps'][number], node: ts.Node): Origin {
+  const reads = origin.reads.map((read) => (read.exact ? { ...read, place: extend(read.place, step, node) } : read));
+  return origin === NONE ? NONE : { ...origin, reads };
+}
+
+/** A `get` and then a `delete` take an item out, and putting it back later loses nothing. */
+function isDeletedAfter(get: ts.CallExpression, map: ts.Expression): boolean {
+  let found = false;
+  walkOwn(scopeOf(get), (node) => {
+    if (found || node.end <= get.end) return false;
+    found =
+      ts.isCallExpression(node) &&
+      nameOf(node.expression) === 'delete' &&
+      receiverOf(node.expression)?.getText() === map.getText();
+    return true;
+  });
+  return found;
+}
