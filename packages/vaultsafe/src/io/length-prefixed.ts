@@ -1,5 +1,6 @@
 import { constants } from 'node:buffer';
 import { checkInteger, refusal } from '../memory/arguments.js';
+import { bytesAt } from '../memory/bytes.js';
 import { CODEC_WITHIN, Layout } from '../memory/layouts/layout.js';
 import { u32 } from '../memory/layouts/scalars.js';
 import { decodeUtf8 } from '../memory/utf8.js';
@@ -28,7 +29,7 @@ export interface StringOptions extends BlockOptions {
 /** Enough for 64 bits. */
 const MAX_7_BIT_BYTES = 10;
 
-type Decode = (bytes: Uint8Array, start: number, end: number) => string;
+type Decode = (data: DataView, start: number, end: number) => string;
 
 const DECODERS = new Map<unknown, Decode>([
   ['utf-8', decodeUtf8],
@@ -61,7 +62,7 @@ export class LengthPrefixed {
     const buffer = this.#buffer;
     const start = buffer.at + prefixSize;
     try {
-      const text = decode(buffer.bytes, start, start + length);
+      const text = decode(buffer.data, start, start + length);
       buffer.advance(prefixSize + length);
       return text;
     } catch (cause) {
@@ -124,6 +125,6 @@ export class LengthPrefixed {
 
 function utf16Decoder(encoding: string): Decode {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
-  return (bytes, start, end) =>
-    (decoder ??= new TextDecoder(encoding, { fatal: true, ignoreBOM: true })).decode(bytes.subarray(start, end));
+  return (data, start, end) =>
+    (decoder ??= new TextDecoder(encoding, { fatal: true, ignoreBOM: true })).decode(bytesAt(data, start, end - start));
 }

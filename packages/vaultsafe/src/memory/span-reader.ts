@@ -121,9 +121,12 @@ export class SpanReader {
    * @mutates this
    */
   string(prefix: Layout<number> = u32): string {
-    const size = checkInteger("A string's length", this.readAt(this.#position, prefix));
+    const size =
+      prefix === u32
+        ? this.u32At(this.#position)
+        : checkInteger("A string's length", this.readAt(this.#position, prefix));
     const start = this.#within(this.#position + prefix.size, size);
-    const text = decodeUtf8(this.#bytes, start, start + size);
+    const text = decodeUtf8(this.#data, start, start + size);
     this.#position = start + size;
     return text;
   }
@@ -135,7 +138,7 @@ export class SpanReader {
   cString(): string {
     const end = this.#bytes.indexOf(0, this.#position);
     if (end < 0) throw new RangeError(`No zero byte ends the string at offset ${this.#position}`);
-    const text = decodeUtf8(this.#bytes, this.#position, end);
+    const text = decodeUtf8(this.#data, this.#position, end);
     this.#position = end + 1;
     return text;
   }

@@ -25,18 +25,28 @@ export function encodeUtf8(text: string): Uint8Array {
 }
 
 /** The text of some UTF-8. Bytes that are not UTF-8 get a TypeError. */
-export function decodeUtf8(bytes: Uint8Array, start: number, end: number): string {
-  if (end - start <= SHORT) {
-    const codes: number[] = [];
-    for (let at = start; at < end; at++) {
-      const byte = bytes[at] ?? 0x80;
-      if (byte >= 0x80) break;
-      codes.push(byte);
-    }
-    if (codes.length === end - start) return String.fromCharCode(...codes);
-  }
-  const range = bytes.subarray(start, end);
+export function decodeUtf8(data: DataView, start: number, end: number): string {
+  const ascii = end - start <= SHORT ? decodeAscii(data, start, end) : undefined;
+  if (ascii !== undefined) return ascii;
+  const { buffer } = data;
+  const range = new Uint8Array(buffer, data.byteOffset + start, end - start);
   // Browsers refuse to decode shared or resizable memory.
-  const fixed = bytes.buffer instanceof ArrayBuffer && !(bytes.buffer as { resizable?: boolean }).resizable;
-  return decoder.decode(fixed ? range : new Uint8Array(range));
+  const fixed = buffer instanceof ArrayBuffer && !(buffer as { resizable?: boolean }).resizable;
+  return decoder.decode(fixed ? range : range.slice());
+}
+
+function decodeAscii(data: DataView, start: number, end: number): string | undefined {
+  let text = '';
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const four = data.getInt32(at, true);
+    if ((four & 0x8080_8080) !== 0) return undefined;
+    text += String.fromCharCode(four & 0xff, (four >> 8) & 0xff, (four >> 16) & 0xff, four >> 24);
+  }
+  for (; at < end; at++) {
+    const byte = data.getUint8(at);
+    if (byte >= 0x80) return undefined;
+    text += String.fromCharCode(byte);
+  }
+  return text;
 }

@@ -1,5 +1,6 @@
 import { checkInteger } from '../arguments.js';
-import { arrayCodec, type ArrayView } from './array-view.js';
+import { arrayCodec } from './array-codec.js';
+import type { ArrayView } from './array-view.js';
 import { checkLayout, CODEC_WITHIN, Layout } from './layout.js';
 
 /** A fixed number of elements, back to back, as in C. */

@@ -1,4 +1,6 @@
 import { bytesAt } from '../bytes.js';
+import type { Lane, Laned } from './lanes.js';
+import type { BaseView } from './view.js';
 
 /** How one layout, in one byte order, maps to bytes. Callers have checked that `size` bytes lie at the offset. */
 export interface Codec<Value = unknown, Live = unknown> {
@@ -7,19 +9,32 @@ export interface Codec<Value = unknown, Live = unknown> {
   readonly signature: string;
   /** Whether it is read and written whole, so that `bind` gives the value and `store` never fails half way. */
   readonly scalar: boolean;
+  /** Present if a typed array can read and write it wherever it is aligned. */
+  readonly lane?: Lane | undefined;
   /** Copies the value out. */
   readonly load: (data: DataView, offset: number) => Value;
   /** Unless scalar, it expects zeroed bytes and may leave them half written: go through `commit`. */
   readonly store: (data: DataView, offset: number, value: never, name: string) => void;
   /** A view that is cheap to make. */
   readonly bind: (data: DataView, offset: number, writable: boolean) => Live;
+  /** For a struct: a faster `bind` for the elements of an array that has these lanes. */
+  readonly records?: { readonly lanes: readonly Lane[]; readonly maker: (writable: boolean) => RecordMaker<Live> };
   /** A view that will be kept, and so may take longer to make. `bind` serves where this is absent. */
-  readonly open?: (data: DataView, offset: number, writable: boolean) => Live;
+  readonly open?: (data: DataView, offset: number, writable: boolean, outermost: boolean) => Live;
 }
 
+/** Makes the view of one record of an array. */
+export type RecordMaker<Live> = (array: BaseView & Laned, index: number) => Live;
+
 /** A view that will be kept, or a scalar's value. */
-export function openView<Live>(codec: Codec<unknown, Live>, data: DataView, offset: number, writable: boolean): Live {
-  return (codec.open ?? codec.bind)(data, offset, writable);
+export function openView<Live>(
+  codec: Codec<unknown, Live>,
+  data: DataView,
+  offset: number,
+  writable: boolean,
+  outermost = true,
+): Live {
+  return codec.open ? codec.open(data, offset, writable, outermost) : codec.bind(data, offset, writable);
 }
 
 const SCRATCH_SIZE = 4096;

@@ -1,6 +1,7 @@
 import { checkInteger, refusal } from '../arguments.js';
 import { checkRange, dataOf, isLittleEndian, type ByteOrder, type ByteSource } from '../bytes.js';
-import { arrayCodec, type ArrayView } from './array-view.js';
+import { arrayCodec } from './array-codec.js';
+import type { ArrayView } from './array-view.js';
 import { commit, openView, type Codec } from './codec.js';
 
 /** Offsets within a layout stay small integers, which keeps field access fast. */
@@ -96,7 +97,7 @@ export class Layout<out Value = unknown, out Live = Value> {
     checkRange(offset, 0, data.byteLength);
     const length = checkInteger('length', options?.length ?? Math.floor((data.byteLength - offset) / this.size));
     checkRange(offset, length * this.size, data.byteLength);
-    return arrayCodec(this[CODEC], length).bind(data, offset, options?.readonly !== true);
+    return openView(arrayCodec(this[CODEC], length), data, offset, options?.readonly !== true);
   }
 
   /** The structure, spelled out: names, types, offsets and byte order. Equal text means the same format. */

@@ -1,6 +1,6 @@
 import { badIndex, checkInteger } from '../arguments.js';
 import { alignUp, dataOf } from '../bytes.js';
-import { elementsOf, loadElements, storeElements } from './array-view.js';
+import { elementsOf, loadElements, storeElements } from './elements.js';
 import { commit, encode, type Codec } from './codec.js';
 import { checkCapacity, CountedView, LENGTH_SIZE, lengthAt, type Bounds } from './counted-view.js';
 import { checkLayout, CODEC_WITHIN, Layout } from './layout.js';

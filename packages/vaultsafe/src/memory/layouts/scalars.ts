@@ -11,6 +11,7 @@ import {
   checkU8,
 } from '../numbers.js';
 import type { Codec } from './codec.js';
+import { LANES, NATIVE_LITTLE_ENDIAN } from './lanes.js';
 import { Layout } from './layout.js';
 
 /** The codec of something that is read and written whole. */
@@ -29,9 +30,10 @@ function scalar<T>(
   loader: (little: boolean) => (data: DataView, offset: number) => T,
   storer: (little: boolean) => (data: DataView, offset: number, value: T, name: string) => void,
 ): Layout<T> {
-  return new Layout(size, (little) =>
-    scalarCodec(little || size === 1 ? type : `${type}be`, size, loader(little), storer(little)),
-  );
+  return new Layout(size, (little) => ({
+    ...scalarCodec(little || size === 1 ? type : `${type}be`, size, loader(little), storer(little)),
+    lane: little === NATIVE_LITTLE_ENDIAN || size === 1 ? LANES[type] : undefined,
+  }));
 }
 
 /** An integer from 0 to 255. */

@@ -1,70 +1,124 @@
-import { commit, openView, type Codec } from './codec.js';
-import { BaseView, checkWritable } from './view.js';
+import {
+  constantAccessor,
+  laneAccessor,
+  partAccessor,
+  plainAccessor,
+  recordAccessor,
+  type Field,
+  type RecordView,
+} from './accessors.js';
+import { openView, type Codec, type RecordMaker } from './codec.js';
+import { laneProperties, type Lane, type Laned } from './lanes.js';
+import { BaseView, LIVE, refuseWrite } from './view.js';
 
-/** A field of a struct, in its place. */
-export interface Field {
-  readonly name: string;
-  readonly offset: number;
-  readonly codec: Codec;
-}
+type Views = Required<Pick<Codec, 'bind' | 'open' | 'records'>>;
 
-interface KeptView extends BaseView {
-  /** The views of the fields that are not scalars. */
-  readonly '@parts': readonly unknown[];
+type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
+
+interface Shape {
+  readonly prototype: object;
+  readonly fields: readonly Field[];
+  readonly size: number;
+  readonly lanes: readonly Lane[];
+  /** Undefined unless the field is aligned wherever the struct is, in an array too. */
+  readonly laneOf: (field: Field) => Lane | undefined;
 }
 
 /**
- * The two ways to view a struct. `bind` puts the accessors on the prototype, so that a view of an array's element
- * costs one allocation, which the engine can often remove. `open` makes them the view's own, so that spreading,
- * cloning and comparing it work as for a plain object.
+ * The ways to view a struct. Those of `bind` and `records` have their accessors on the prototype, so each costs one
+ * allocation, which the engine can often remove.
  */
-export function structViews(fields: readonly Field[], codec: () => Codec): Required<Pick<Codec, 'bind' | 'open'>> {
+export function structViews(fields: readonly Field[], size: number, codec: () => Codec): Views {
+  const laneOf = ({ offset, codec: { lane } }: Field): Lane | undefined =>
+    lane && offset % lane.width === 0 && size % lane.width === 0 ? lane : undefined;
+  const lanes = [...new Set(fields.flatMap((field) => laneOf(field) ?? []))];
+
   class Struct extends BaseView {}
   Object.defineProperty(Struct.prototype, '@codec', { get: codec });
-  const parts = fields.filter((field) => !field.codec.scalar);
-  const own = fields.map((field) => {
-    const accessor = accessorFor(field);
-    Object.defineProperty(Struct.prototype, field.name, accessor);
-    return { name: field.name, accessor: field.codec.scalar ? accessor : keeping(accessor, parts.indexOf(field)) };
-  });
+  for (const field of fields) Object.defineProperty(Struct.prototype, field.name, plainAccessor(field));
 
+  const shape = { prototype: Struct.prototype, fields, size, lanes, laneOf };
   return {
     bind: (data, offset, writable) => new Struct(data, offset, writable),
-    open(data, offset, writable) {
-      const view = Object.create(Struct.prototype, {
-        '@data': { value: data },
-        '@offset': { value: offset },
-        '@writable': { value: writable },
-        '@parts': { value: parts.map((part) => openView(part.codec, data, offset + part.offset, writable)) },
-      }) as object;
-      for (const { name, accessor } of own) Object.defineProperty(view, name, accessor);
-      return view;
-    },
+    records: { lanes, maker: (writable) => recordMaker(shape, writable) },
+    open: keptViews(shape),
   };
 }
 
-/** All that the accessors need is in constants, which the engine folds when it inlines them. */
-function accessorFor({ name, offset, codec }: Field): PropertyDescriptor {
-  const { scalar, bind, store } = codec;
-  const label = `Field ${JSON.stringify(name)}`;
-  return {
-    enumerable: true,
-    get(this: BaseView): unknown {
-      return bind(this['@data'], this['@offset'] + offset, this['@writable']);
-    },
-    set(this: BaseView, value: never): void {
-      checkWritable(this);
-      if (scalar) store(this['@data'], this['@offset'] + offset, value, label);
-      else commit(codec, this['@data'], this['@offset'] + offset, value, label);
-    },
-  };
+function guarded(accessor: PropertyDescriptor, writable: boolean): PropertyDescriptor {
+  return writable ? accessor : { ...accessor, set: refuseWrite };
 }
 
-function keeping(accessor: PropertyDescriptor, index: number): PropertyDescriptor {
-  return {
-    ...accessor,
-    get(this: KeptView): unknown {
-      return this['@parts'][index];
-    },
+function recordMaker({ prototype, fields, size, laneOf }: Shape, writable: boolean): RecordMaker<unknown> {
+  const live = LIVE;
+  // When the engine removes the allocation, it removes the copies that no accessor reads too.
+  function Element(this: Mutable<RecordView>, array: BaseView & Laned, index: number): void {
+    this['@data'] = array['@data'];
+    this['@offset'] = array['@offset'] + index * size;
+    this['@writable'] = writable;
+    this['@index'] = index;
+    this['@live'] = live;
+    this['@u8'] = array['@u8'];
+    this['@i8'] = array['@i8'];
+    this['@u16'] = array['@u16'];
+    this['@i16'] = array['@i16'];
+    this['@u32'] = array['@u32'];
+    this['@i32'] = array['@i32'];
+    this['@f32'] = array['@f32'];
+    this['@f64'] = array['@f64'];
+  }
+  const own = Object.create(prototype) as object;
+  Element.prototype = own;
+  for (const field of fields) {
+    const lane = laneOf(field);
+    if (lane) Object.defineProperty(own, field.name, guarded(recordAccessor(field, lane, size), writable));
+  }
+  const Record = Element as unknown as new (array: BaseView & Laned, index: number) => unknown;
+  return (array, index) => new Record(array, index);
+}
+
+/**
+ * A kept view has its accessors as its own properties, so that spreading, cloning and comparing it work as for a plain
+ * object.
+ *
+ * The first outermost one is also pinned: its state lies on a prototype that is its alone, where the engine takes it for
+ * constant, so a field costs no load of a typed array, of its length or of a nested view. Most layouts serve one vault
+ * and have no other. The rest share one hidden class, since code that meets many of those is slow.
+ */
+function keptViews({ prototype, fields, size, lanes, laneOf }: Shape): Views['open'] {
+  const composites = fields.filter((field) => !field.codec.scalar);
+  const shared: PropertyDescriptorMap[] = [];
+  const pinned = new Set<boolean>();
+
+  function accessors(aligned: boolean, writable: boolean, pinnedParts?: readonly unknown[]): PropertyDescriptorMap {
+    const accessorOf = (field: Field): PropertyDescriptor => {
+      const lane = aligned ? laneOf(field) : undefined;
+      if (field.codec.scalar) return lane ? laneAccessor(field, lane) : plainAccessor(field);
+      const index = composites.indexOf(field);
+      return pinnedParts ? constantAccessor(field, pinnedParts[index]) : partAccessor(field, index);
+    };
+    return Object.fromEntries(fields.map((field) => [field.name, guarded(accessorOf(field), writable)]));
+  }
+
+  return (data, offset, writable, outermost) => {
+    const typedArrays = laneProperties(lanes, data, offset, size);
+    const aligned = typedArrays !== undefined;
+    const parts = composites.map((part) => openView(part.codec, data, offset + part.offset, writable, false));
+    const state = Object.create(prototype, {
+      // These come first, where the engine keeps properties inside the object.
+      ...typedArrays,
+      '@parts': { value: parts },
+      '@data': { value: data },
+      '@offset': { value: offset },
+      '@writable': { value: writable },
+    }) as object;
+    if (outermost && !pinned.has(writable)) {
+      pinned.add(writable);
+      return Object.create(state, accessors(aligned, writable, parts)) as object;
+    }
+    return Object.defineProperties(
+      state,
+      (shared[Number(aligned) * 2 + Number(writable)] ??= accessors(aligned, writable)),
+    );
   };
 }

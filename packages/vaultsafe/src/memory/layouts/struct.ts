@@ -1,8 +1,9 @@
 import { refusal, show } from '../arguments.js';
 import { alignUp, type ByteOrder } from '../bytes.js';
+import type { Field } from './accessors.js';
 import type { Codec } from './codec.js';
 import { checkLayout, CODEC_WITHIN, Layout, type ValueOf, type ViewOf } from './layout.js';
-import { structViews, type Field } from './struct-view.js';
+import { structViews } from './struct-view.js';
 import type { View } from './view.js';
 
 /** A struct's fields, in the order in which they lie. */
@@ -52,7 +53,12 @@ export function struct<F extends Fields>(fields: F, options?: StructOptions): St
 
   const build = (little: boolean): Codec =>
     structCodec(
-      placed.map(({ name, offset, layout }) => ({ name, offset, codec: layout[CODEC_WITHIN](little) })),
+      placed.map(({ name, offset, layout }) => ({
+        name,
+        label: `Field ${show(name)}`,
+        offset,
+        codec: layout[CODEC_WITHIN](little),
+      })),
       alignUp(end, alignment),
     );
   const offsets = Object.freeze(Object.fromEntries(placed.map(({ name, offset }) => [name, offset])));
@@ -75,7 +81,6 @@ function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
 function structCodec(fields: readonly Field[], size: number): Codec {
   // A copy of this has every field as its own property, so that assigning to `__proto__` is as plain as any other.
   const blank = Object.fromEntries<unknown>(fields.map(({ name }) => [name, undefined]));
-  const labelled = fields.map((field) => ({ ...field, label: `Field ${JSON.stringify(field.name)}` }));
   const spelled = fields.map(({ name, offset, codec }) => `${JSON.stringify(name)}@${offset}:${codec.signature}`);
   const whole: Codec = {
     signature: `struct(${size}){${spelled.join(',')}}`,
@@ -88,10 +93,10 @@ function structCodec(fields: readonly Field[], size: number): Codec {
     },
     store(data, base, value: unknown, structName) {
       if (!isRecord(value)) throw refusal(structName, 'an object', value);
-      for (const { name, offset, codec, label } of labelled)
+      for (const { name, offset, codec, label } of fields)
         codec.store(data, base + offset, value[name] as never, label);
     },
-    ...structViews(fields, () => whole),
+    ...structViews(fields, size, () => whole),
   };
   return whole;
 }

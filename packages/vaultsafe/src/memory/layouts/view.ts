@@ -1,5 +1,6 @@
 import { refusal } from '../arguments.js';
-import { commit, type Codec } from './codec.js';
+import { commit, encode, type Codec } from './codec.js';
+import { refuseDetached } from './lanes.js';
 
 declare const copiesTo: unique symbol;
 
@@ -12,6 +13,9 @@ export interface View<Value> {
   readonly [copiesTo]?: Value;
 }
 
+/** A view whose fields are not its own has this, so that cloning it throws this text and shares no memory. */
+export const LIVE = Symbol('a live view, which snapshot(view) copies,');
+
 /**
  * The state of every view.
  *
@@ -23,10 +27,12 @@ export class BaseView {
   declare readonly '@data': DataView;
   declare readonly '@offset': number;
   declare readonly '@writable': boolean;
+  declare readonly '@live': symbol;
   /** On the prototype, or set by the subclass. */
   declare readonly '@codec': Codec;
 
   constructor(data: DataView, offset: number, writable: boolean) {
+    this['@live'] = LIVE;
     this['@data'] = data;
     this['@offset'] = offset;
     this['@writable'] = writable;
@@ -49,6 +55,13 @@ export function checkWritable(view: BaseView): void {
 /** The error of every write to a read-only view. */
 export function refuseWrite(): never {
   throw new TypeError('This view is read-only. In a vault, take the write lock or upgrade to change it.');
+}
+
+/** Throws the reason why a typed array did not take a write. */
+export function explainRefusal(view: BaseView, codec: Codec, value: unknown, name: string): never {
+  checkWritable(view);
+  encode(codec, value, name);
+  return refuseDetached();
 }
 
 function copyOf(view: BaseView): unknown {
