@@ -84,7 +84,7 @@ function contestantsFor(path: string, loaded: DataView): Contestant[] {
   ];
 }
 
-/** Sums the 32-bit integers of a cached 64 MiB file in several ways, turn about, and prints each one's best. */
+/** Sums the 32-bit integers of a cached 64 MiB file in several ways, turn about, and prints each one's best CPU time. */
 export async function compareReads(folder: string): Promise<void> {
   const path = join(folder, 'integers');
   writeFileSync(path, randomFillSync(new Uint32Array(COUNT)));
@@ -92,9 +92,10 @@ export async function compareReads(folder: string): Promise<void> {
   const results = contestantsFor(path, loaded).map((contestant) => ({ ...contestant, best: Infinity }));
   for (let round = 0; round < ROUNDS; round++) {
     for (const result of results) {
-      const start = performance.now();
+      const start = process.cpuUsage();
       const sum = await result.sum(result.count);
-      result.best = Math.min(result.best, ((performance.now() - start) * 1e6) / result.count);
+      const { user, system } = process.cpuUsage(start);
+      result.best = Math.min(result.best, ((user + system) * 1000) / result.count);
       if (sum !== sumOfView(loaded, result.count)) throw new Error(`${result.name} read the wrong values`);
     }
   }
