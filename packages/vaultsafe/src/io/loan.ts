@@ -1,4 +1,5 @@
 import '../locks/dispose-symbols.js';
+import { plainBytesOf } from '../memory/bytes.js';
 import { IoError } from './errors.js';
 
 /**
@@ -30,9 +31,7 @@ export class Loan implements ReadLoan, WriteLoan {
   readonly #onEnd: (() => void) | undefined;
 
   constructor(bytes: Uint8Array, offset: number, onEnd?: () => void) {
-    // A Buffer's `slice` gives a view, which would pass for a copy.
-    this.#bytes =
-      bytes.constructor === Uint8Array ? bytes : new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.#bytes = plainBytesOf(bytes);
     this.offset = offset;
     this.#onEnd = onEnd;
   }

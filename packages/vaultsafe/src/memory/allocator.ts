@@ -1,5 +1,5 @@
 import { checkAlignment, checkInteger, show } from './arguments.js';
-import { bytesOf, checkRange, type ByteSource } from './bytes.js';
+import { bytesOf, checkRange, plainBytesOf, type ByteSource } from './bytes.js';
 import { FreeList } from './free-list.js';
 import { Loan, type Rental } from './loan.js';
 import type { RentOptions } from './pool.js';
@@ -122,6 +122,6 @@ export class Allocator {
 
   /** Asks the memory each time, since a WebAssembly.Memory has a new buffer after it grows. */
   #bytes(offset: number, size: number): Uint8Array {
-    return bytesOf(this.#memory).subarray(offset, offset + size);
+    return plainBytesOf(this.#memory).subarray(offset, offset + size);
   }
 }

@@ -24,6 +24,12 @@ export function bytesOf(source: ByteSource): Uint8Array {
   throw refusal('The memory', 'a buffer, a typed array, a DataView or a WebAssembly.Memory', source);
 }
 
+/** Likewise, for lending: never a Buffer, whose `slice` gives a view that would pass for a copy. */
+export function plainBytesOf(source: ByteSource): Uint8Array {
+  const bytes = bytesOf(source);
+  return bytes.constructor === Uint8Array ? bytes : new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 /** A DataView of a source, not copied. */
 export function dataOf(source: ByteSource): DataView {
   if (source instanceof DataView) return source;

@@ -1,5 +1,5 @@
 import { checkInteger } from './arguments.js';
-import { bytesOf, dataOf, isLittleEndian, outOfRange, type ByteOrder, type ByteSource } from './bytes.js';
+import { dataOf, isLittleEndian, outOfRange, plainBytesOf, type ByteOrder, type ByteSource } from './bytes.js';
 import { checkLayout, CODEC_WITHIN, type Layout } from './layouts/layout.js';
 import { u32 } from './layouts/scalars.js';
 import { decodeUtf8 } from './utf8.js';
@@ -26,7 +26,7 @@ export class SpanReader {
    * @borrows options
    */
   constructor(source: ByteSource, options?: SpanOptions) {
-    this.#bytes = bytesOf(source);
+    this.#bytes = plainBytesOf(source);
     this.#data = dataOf(source);
     this.#length = this.#bytes.length;
     this.#littleEndian = isLittleEndian(options?.byteOrder);

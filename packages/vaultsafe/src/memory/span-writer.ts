@@ -1,5 +1,5 @@
 import { checkInteger } from './arguments.js';
-import { bytesOf, dataOf, isLittleEndian, outOfRange, type ByteOrder, type ByteSource } from './bytes.js';
+import { bytesOf, dataOf, isLittleEndian, outOfRange, plainBytesOf, type ByteOrder, type ByteSource } from './bytes.js';
 import { commit } from './layouts/codec.js';
 import { checkLayout, CODEC_WITHIN, type Layout } from './layouts/layout.js';
 import { u32 } from './layouts/scalars.js';
@@ -32,7 +32,7 @@ export class SpanWriter {
    * @borrows options
    */
   constructor(target: ByteSource, options?: SpanOptions) {
-    this.#bytes = bytesOf(target);
+    this.#bytes = plainBytesOf(target);
     this.#data = dataOf(target);
     this.#capacity = this.#bytes.length;
     this.#littleEndian = isLittleEndian(options?.byteOrder);

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { SpanReader, SpanWriter, struct, u16, u32, u8 } from 'vaultsafe/memory';
+import { Allocator, SpanReader, SpanWriter, struct, u16, u32, u8 } from 'vaultsafe/memory';
 import { expect, test } from 'vitest';
 
 const kinds = [
@@ -174,4 +174,17 @@ test('a read of cut or malformed bytes throws and does not move', () => {
   expect(() => reader.u16('BE' as never)).toThrow(/byteOrder/);
   for (const offset of [NaN, -1, 0.5, 4]) expect(() => reader.u8At(offset)).toThrow(RangeError);
   expect(reader.position).toBe(0);
+});
+
+test('what is lent of a Buffer is a plain Uint8Array, whose slice is a copy', () => {
+  const memory = Buffer.alloc(16, 1);
+  const writer = new SpanWriter(memory);
+  using block = new Allocator(memory).rent(4);
+  const lent = [writer.slide(4), writer.written, writer.free, new SpanReader(memory).slide(4), block.bytes];
+  const copies = lent.map((bytes) => bytes.slice());
+  memory.fill(2);
+  expect([lent.map(([first]) => first), copies.map(([first]) => first)]).toEqual([
+    lent.map(() => 2),
+    lent.map(() => 1),
+  ]);
 });
