@@ -67,7 +67,10 @@ export class LockSites {
     const { expression } = node;
     const contracts = this.#project.use(Contracts);
     if (ts.isNewExpression(node) || expression.kind === ts.SyntaxKind.SuperKeyword) {
-      return contracts.ofConstructor(this.#checker.getTypeAtLocation(expression)).consumes;
+      return (
+        contracts.ofConstructor(this.#checker.getTypeAtLocation(expression)).consumes ||
+        (node.arguments.some((argument) => this.#isCallback(unwrap(argument))) && this.#lendsGuard(node, undefined))
+      );
     }
     const symbol = this.#callees.symbolOf(expression);
     if (contracts.ofFunction(symbol).consumes) return true;
@@ -83,27 +86,29 @@ export class LockSites {
   }
 
   #callbacksOf(call: ts.CallExpression): ts.Expression[] {
-    return call.arguments.map(unwrap).filter((argument) => {
-      if (hasBody(argument)) return true;
-      const mayBeFunction =
-        ts.isIdentifier(argument) ||
-        ts.isPropertyAccessExpression(argument) ||
-        ts.isCallExpression(argument) ||
-        ts.isConditionalExpression(argument);
-      return mayBeFunction && this.#isFunction(argument);
-    });
+    return call.arguments.map(unwrap).filter((argument) => this.#isCallback(argument));
+  }
+
+  #isCallback(argument: ts.Expression): boolean {
+    if (hasBody(argument)) return true;
+    const mayBeFunction =
+      ts.isIdentifier(argument) ||
+      ts.isPropertyAccessExpression(argument) ||
+      ts.isCallExpression(argument) ||
+      ts.isConditionalExpression(argument);
+    return mayBeFunction && this.#isFunction(argument);
   }
 
   #isFunction(node: ts.Node): boolean {
     return this.#checker.getTypeAtLocation(node).getNonNullableType().getCallSignatures().length > 0;
   }
 
-  #lendsGuard(call: ts.CallExpression, symbol: ts.Symbol | undefined): boolean {
+  #lendsGuard(call: ts.CallExpression | ts.NewExpression, symbol: ts.Symbol | undefined): boolean {
     if (this.#project.use(Builtins).rowOf(symbol)) return false;
     const signature = this.#checker.getResolvedSignature(call);
     return (
       isUpdate(symbol) ||
-      call.arguments.some((_, index) => signature && loanAt(this.#checker, this.#scoped, signature, index))
+      !!call.arguments?.some((_, index) => signature && loanAt(this.#checker, this.#scoped, signature, index))
     );
   }
 

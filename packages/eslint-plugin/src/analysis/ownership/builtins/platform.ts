@@ -105,6 +105,9 @@ export const PLATFORM: Readonly<Record<string, Rows>> = {
   ...Object.fromEntries(['Hash', 'Hmac'].map((owner) => [owner, { update: MUTATES_AND_RETURNS, digest: MUTATES }])),
   fs: { ...files, readSync: { mutates: arg(1) } },
   'fs/promises': files,
+  FileHandle: { ...each('write writev writeFile appendFile', READS), read: { mutates: arg(0) } },
+  'stream/promises': { pipeline: { mutates: rest(1) }, finished: READS },
+  ReadableStream: { pipeTo: { mutates: arg(0) } },
   v8: each('serialize deserialize', READS),
   zlib: each('gzipSync gunzipSync deflateSync inflateSync brotliCompressSync brotliDecompressSync', READS),
   util: {

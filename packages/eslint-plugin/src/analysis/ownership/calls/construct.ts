@@ -9,6 +9,7 @@ import type { Run } from '../model/run.js';
 import { isBookkeeping, Slot } from '../model/slots.js';
 import type { Call } from './arguments.js';
 import { Contracts } from './contracts.js';
+import { checkKeptCallback } from './lenders.js';
 import { callUnit, constructorOf } from './units.js';
 import { callUnseen, consume } from './unseen.js';
 
@@ -38,6 +39,7 @@ function constructUnseen(run: Run, type: ts.Type, name: string, call: Call): Val
  */
 export function construct(run: Run, type: ts.Type, call: Call, classes: Value = NOTHING): Value {
   run.step();
+  checkKeptCallback(run, call);
   const symbol = type.getSymbol();
   const unit = symbol?.declarations?.find((each) => ts.isClassLike(each) || hasBody(each));
   const name = `new ${call.node && ts.isNewExpression(call.node) ? call.node.expression.getText() : (symbol?.name ?? '')}`;

@@ -34,6 +34,12 @@ export class Contract {
     return this.clauses.some(({ role }) => role === 'consumes');
   }
 
+  /** Whether it holds on to something, and changes nothing that it is given. */
+  get onlyLends(): boolean {
+    const roles = this.clauses.map(({ role }) => role);
+    return roles.includes('lends') && !roles.includes('mutates');
+  }
+
   rolesAt(position: number): Role[] {
     const covers = (clause: Clause): boolean =>
       clause.isRest ? clause.position <= position : clause.position === position;

@@ -5,7 +5,7 @@ import { acquire, checkEscape, lockNameOf, pause, release } from '../effects/hol
 import { mutate } from '../effects/mutate.js';
 import { store } from '../effects/store.js';
 import { detach } from '../effects/take.js';
-import { asTask, touch, wait } from '../effects/tasks.js';
+import { asTask, finish, touch, wait } from '../effects/tasks.js';
 import { link, read, unseen } from '../model/heap.js';
 import { NOTHING, type Obj, type Value } from '../model/objects.js';
 import { reachProtected } from '../model/reach.js';
@@ -82,8 +82,17 @@ function lend(run: Run, call: Call, type: ts.Type, isAsync: boolean, body: (guar
 }
 
 export function callLender(run: Run, symbol: ts.Symbol | undefined, call: Call, loan: Loan): Value {
+  return lendToCallback(run, call, loan, run.types.isPromise(resultTypeOf(run, call, symbol)));
+}
+
+/** A constructor keeps its callback for later. Each loan to it then lasts until the callback's promise has settled. */
+export function checkKeptCallback(run: Run, call: Call): void {
+  const loan = loanOf(run, undefined, call);
+  if (loan && !passesGuard(run, call)) finish(run, lendToCallback(run, { ...call, receiver: NOTHING }, loan, true));
+}
+
+function lendToCallback(run: Run, call: Call, loan: Loan, isAsync: boolean): Value {
   const callbacks = argumentAt(call.args, loan.callback);
-  const isAsync = run.types.isPromise(resultTypeOf(run, call, symbol));
   return lend(run, call, loan.type, isAsync, (guard) => {
     touch(run, callbacks);
     const values = [...Array<Value>(loan.position).fill(NOTHING), [guard]];

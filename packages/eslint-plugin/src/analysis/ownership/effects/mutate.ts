@@ -1,3 +1,4 @@
+import { Contracts } from '../calls/contracts.js';
 import { link } from '../model/heap.js';
 import type { Obj, Value } from '../model/objects.js';
 import type { Run } from '../model/run.js';
@@ -13,9 +14,16 @@ function forgetOrder(run: Run, array: Obj): void {
   }
 }
 
+/** An object whose constructor only `@lends` what it wraps, such as a reader, has a position of its own to change. */
+function isCursor(run: Run, { key, type }: Obj): boolean {
+  const owner = key === Slot.lent ? type?.getSymbol() : undefined;
+  return !!owner && run.project.use(Contracts).ofConstructor(run.checker.getTypeOfSymbol(owner)).onlyLends;
+}
+
 /** Changes the objects of `value`, through the property or method `name`. */
 export function mutate(run: Run, value: Value, name: string): void {
   for (const object of value) {
+    if (isCursor(run, object)) continue;
     const { guard, type } = object;
     const isMethod = isProperty(name) && !isIndex(name) && name !== 'push';
     if (isMethod && (object.shape === 'array' || run.types.isArray(type))) forgetOrder(run, object);
