@@ -44,6 +44,7 @@ export class AsyncQueue {
   readonly #lock: SharedLock;
   readonly #alarm: Alarm;
   readonly #deadlines = new Deadlines();
+  /** Nothing is to be granted now. Whoever set this serves afterwards. */
   #serving = false;
 
   constructor(lock: SharedLock) {
@@ -96,6 +97,19 @@ export class AsyncQueue {
 
     if (this.size === 0) this.#alarm.clear();
     else this.#alarm.set(epoch, this.head ? this.#lock.sleepAfter(now() - this.head.since) : LONGEST_SLEEP);
+  }
+
+  /**
+   * Grants nothing until the running code has ended. A request could not use the lock before that, and the code's next
+   * blocking call would find its own thread in the way.
+   */
+  standAside(): void {
+    if (this.#serving) return;
+    this.#serving = true;
+    void Promise.resolve().then(() => {
+      this.#serving = false;
+      this.serve();
+    });
   }
 
   /** Rejects a request. */

@@ -85,6 +85,7 @@ export class SharedMode<G = unknown> implements Entrance<G>, Demand {
 
   /** Blocks. It goes ahead of this thread's async requests, which could not run until it had returned. */
   acquireSync(options: LockOptions | undefined): G {
+    if (this.queue.size !== 0) this.queue.standAside();
     if (options !== undefined || !this.#blocksToWrite || !this.#raw.writeFast()) this.#acquireSyncSlow(options);
     return this.#createGuard(this);
   }

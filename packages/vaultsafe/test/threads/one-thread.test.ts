@@ -154,6 +154,16 @@ describe('blocking behind its own thread', () => {
     },
   );
 
+  test('a release does not hand the lock to an async request that cannot run before the next blocking call', async () => {
+    const vault = SharedVault.create(Pair);
+    const consumer = await vault.lock();
+    const woken = consumer.waitUntil(({ a }) => a > 0);
+    for (let round = 0; round < 3; round++) vault.withLockSync(({ value }) => value.a++);
+    await woken;
+    expect(consumer.value.a).toBe(3);
+    consumer[Symbol.dispose]();
+  });
+
   test('an upgrade beside its own read', () => {
     const vault = SharedReadWriteVault.create(Pair);
     using upgradable = vault.upgradable.lockSync();
