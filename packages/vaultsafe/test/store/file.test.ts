@@ -8,7 +8,8 @@ import { fileStore } from 'vaultsafe/store/file';
 import { afterAll, expect, test } from 'vitest';
 import { loadLockDriver, LockFile } from '../../dist/store/file/lock-file.js';
 import { keyOf } from '../../dist/store/format.js';
-import { type Backend, counter, countOf, increment, release } from './support/backend.js';
+import { startActor } from './support/actors.js';
+import { type Backend, counter, countOf, increment, release, until } from './support/backend.js';
 import { behavesAsAStore, passesTheContract } from './support/every-store.js';
 import { keepsAStoppedHolder, survivesProcessFaults } from './support/process-faults.js';
 import { expectSample, sampleDirectory } from './support/sample.js';
@@ -36,6 +37,31 @@ passesTheContract(backend);
 behavesAsAStore(backend);
 survivesProcessFaults(backend);
 keepsAStoppedHolder(backend);
+
+test('a waiter under SIGSTOP does not keep the others from a free lock', async () => {
+  const vault = counter(backend.open());
+  const guard = await vault.lock();
+  const waiter = startActor(backend.address(), 'hold', vault.name);
+  await until(() => backend.waiting(vault.name));
+  waiter.child.kill('SIGSTOP');
+  await release(guard);
+  await release(await counter(backend.open(), vault.name).lock({ timeout: 10_000 }));
+  await release(await counter(backend.open(), vault.name).read.tryLock());
+  waiter.child.kill('SIGCONT');
+  await waiter.says('holding');
+});
+
+test('a live waiter stays next however long it waits', async () => {
+  const vault = counter(backend.open());
+  const reader = await vault.read.lock();
+  const writer = increment(counter(backend.open(), vault.name));
+  await until(() => backend.waiting(vault.name));
+  fs.utimesSync(fileOf(vault.name, 'next'), 0, 0);
+  await until(() => fs.statSync(fileOf(vault.name, 'next')).mtimeMs > 0);
+  expect(await vault.read.tryLock()).toBeUndefined();
+  await release(reader);
+  expect(await writer).toBe(1);
+});
 
 test('opens the sample of format 1', async () => {
   fs.cpSync(new URL('files', sampleDirectory), path.join(root, 'sample'), { recursive: true });

@@ -9,6 +9,9 @@ import { loadLockDriver, LockFile } from './lock-file.js';
 /** Milliseconds between attempts: the next in line starts at once, and slows down to the pace of the rest. */
 const FIRST_RETRY = 0.5;
 const RETRY = 8;
+/** The next in line shows this often, in milliseconds, that it still runs. After SILENCE without that it is passed. */
+const SIGN_OF_LIFE = 100;
+const SILENCE = 1000;
 
 /**
  * Keeps vaults in a directory, for the processes of one machine. The lock is the operating system's, so it ends with
@@ -71,16 +74,19 @@ async function openLockFile(file: string): Promise<LockFile> {
 
 /**
  * File locks have no queue. A second lock, kept only while waiting for the first, marks who is next: so neither a run
- * of readers nor a process that locks again at once can keep a waiter out.
+ * of readers nor a process that locks again at once can keep a waiter out. The mark decides order alone, never who
+ * holds the lock, so it is safe to ignore that of a process which has been stopped.
  */
 async function waitInLine(lock: LockFile, nextFile: string, request: StoreRequest, deadline: number): Promise<boolean> {
   const shared = request.mode === 'read';
   const next = await openLockFile(nextFile);
   try {
     while (!next.tryLock(shared)) {
+      if (next.untouchedFor() > SILENCE && lock.tryLock(shared)) return true;
       if (!(await pause(RETRY, deadline, request.signal))) return false;
     }
     for (let delay = FIRST_RETRY; !lock.tryLock(shared); delay = Math.min(delay * 1.2, RETRY)) {
+      if (next.untouchedFor() > SIGN_OF_LIFE) next.touch();
       if (!(await pause(delay, deadline, request.signal))) return false;
     }
     return true;

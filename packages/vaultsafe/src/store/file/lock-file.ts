@@ -56,6 +56,16 @@ export class LockFile {
     return named?.ino === fs.fstatSync(this.#fd, { bigint: true }).ino;
   }
 
+  /** Marks an empty file as changed now. Unlike setting its times, this does not need its owner. */
+  touch(): void {
+    fs.ftruncateSync(this.#fd, 0);
+  }
+
+  /** Milliseconds since the last `touch`, by any process. A clock that was set back counts as time gone by. */
+  untouchedFor(): number {
+    return Math.abs(Date.now() - fs.fstatSync(this.#fd).mtimeMs);
+  }
+
   /** Counts a write hold. The count is not synced: it never falls behind the clock, which outlasts a power cut. */
   nextFence(): number {
     const digits = Buffer.alloc(FENCE_DIGITS);
