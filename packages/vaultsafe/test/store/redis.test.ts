@@ -226,6 +226,25 @@ describe.skipIf(lacks('redis-server'))('on a server', () => {
     expect(await countOf(counter(backend.open(), vault.name))).toBe(0);
   });
 
+  test('a value that takes most of a lease to arrive is fetched once, and held on a fresh lease', async () => {
+    const client = clientForTest();
+    const vault = counter(redisStore(client, { lease: 60_000 }), undefined, { timeout: 0 });
+    await increment(vault);
+    const evalsha = client.evalsha.bind(client) as (...values: unknown[]) => Promise<unknown>;
+    const now = performance.now.bind(performance);
+    let grants = 0;
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + grants * 40_000);
+    onTestFinished(() => {
+      clock.mockRestore();
+    });
+    vi.spyOn(client, 'evalsha').mockImplementation(async (...values) => {
+      const reply = await evalsha(...values);
+      if (Array.isArray(reply)) grants++;
+      return reply;
+    });
+    expect([await increment(vault), grants]).toEqual([2, 1]);
+  });
+
   test('a holder that cannot reach the server is told when its lease runs out', async () => {
     const proxy = await startProxy(server.port);
     const vault = counter(redisStore(clientForTest({ port: proxy.port }), { lease: 400 }));

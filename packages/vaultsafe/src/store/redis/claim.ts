@@ -8,6 +8,8 @@ import { RECEIPT_LIFETIME, Released, runScript } from './script.js';
 /** Milliseconds between looks, while no message can arrive. */
 const DEAF_RETRY = 100;
 
+type Grant = [fence: string, text: string | null];
+
 /** One request for a lock in Redis, from joining its queue to leaving it. */
 export class Claim {
   readonly #client: RedisClient;
@@ -53,11 +55,15 @@ export class Claim {
       const wakeUps = this.#wakeUps;
       const sentAt = performance.now();
       const isLast = sentAt >= deadline;
-      const answer = this.#run(isLast ? 'try' : 'wait', String(this.#lease), mode === 'read' ? 'r' : 'w');
-      const reply = await (this.#client.status === 'ready' ? answer : this.#unlessOffline(answer, deadline));
+      const reply = await this.#ask(deadline, isLast ? 'try' : 'wait', mode === 'read' ? 'r' : 'w');
       if (Array.isArray(reply)) {
-        // A grant that was long on its way may have run out, so it is asked for again.
-        if (performance.now() - sentAt < this.#lease / 2) return this.#hold(reply as [string, string | null], sentAt);
+        const grant = reply as Grant;
+        const grantedAt = performance.now();
+        if (grantedAt - sentAt < this.#lease / 2) return this.#hold(grant, sentAt);
+        // A grant that was long on its way may have run out. Asking for the value again could take as long, for ever.
+        if (Number(await this.#ask(deadline, 'renew')) === 1) return this.#hold(grant, grantedAt);
+        if (isLast) throw new Error(`the lease of ${this.#lease} ms ran out before the value had arrived`);
+        this.#request.signal.throwIfAborted();
       } else if (isLast) {
         return undefined;
       } else if (wakeUps === this.#wakeUps) {
@@ -67,6 +73,11 @@ export class Claim {
         await this.#sleep(Math.min(patience, this.#lease / 3, deadline - performance.now()));
       }
     }
+  }
+
+  #ask(deadline: number, operation: string, ...values: string[]): Promise<unknown> {
+    const answer = this.#run(operation, String(this.#lease), ...values);
+    return this.#client.status === 'ready' ? answer : this.#unlessOffline(answer, deadline);
   }
 
   async #sleep(delay: number): Promise<void> {
@@ -98,7 +109,7 @@ export class Claim {
     }
   }
 
-  #hold([fence, text]: [string, string | null], sentAt: number): StoreHold {
+  #hold([fence, text]: Grant, sentAt: number): StoreHold {
     const renew = async (): Promise<boolean> => Number(await this.#run('renew', String(this.#lease))) === 1;
     let isLost = false;
     const lease = new Lease(this.#lease, sentAt, renew, (cause) => {
