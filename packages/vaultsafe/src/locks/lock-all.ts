@@ -4,13 +4,13 @@ import { DEFAULT_TIMEOUT, timeoutOf } from './options.js';
 import { defaultTimeout, pin, reserve } from './protocol.js';
 import type { AllGuards, AsyncPermit, held, Lock, LockOptions, Permit, SyncLock } from './types.js';
 
-type Reserve = (count: number) => Lock<Permit>;
+type Reserve = (count: number, total: number) => Lock<Permit>;
 type AnyLock = Lock<AnyGuard> & {
   readonly name?: string;
   readonly [defaultTimeout]?: number;
   readonly [reserve]?: Reserve;
 };
-type AnyGuard = AsyncPermit & Partial<Disposable> & { [pin]?(): void };
+type AnyGuard = AsyncPermit & Partial<Disposable> & { [pin]?(set: object): void };
 
 /** Guards that are released together, the last taken first. One that fails to release does not stop the others. */
 class GuardSet implements Permit {
@@ -98,7 +98,8 @@ function reservationsFor(ordered: readonly { lock: AnyLock }[]): Lock<Permit>[] 
     const supply = lock[reserve];
     if (supply !== undefined) counts.set(supply, (counts.get(supply) ?? 0) + 1);
   }
-  return Array.from(counts, ([supply, count]) => supply(count)).sort(byId);
+  const last = ordered.at(-1)?.lock[reserve];
+  return Array.from(counts, ([supply, count]) => supply(count, supply === last ? count + 1 : count)).sort(byId);
 }
 
 /**
@@ -137,7 +138,7 @@ export async function lockAll(locks: readonly AnyLock[], options?: LockOptions):
       const guard = await lock.lock({ timeout: timeLeft(), signal });
       taken.push(guard);
       given[index] = guard;
-      guard[pin]?.();
+      guard[pin]?.(all);
     }
   } catch (error) {
     // The caller needs to know why it has no lock, more than that giving one back failed too.

@@ -2,8 +2,8 @@ import { LockTimeoutError, QueueFullError } from '../locks/errors.js';
 import { checkType, timeoutOf, type Settings } from '../locks/options.js';
 import { defaultTimeout, reserve } from '../locks/protocol.js';
 import type { AsyncPermit, Lock, LockOptions } from '../locks/types.js';
-import { giveBack, Loan } from './guards.js';
 import type { Place } from './hold.js';
+import { giveBack, Loan } from './loan.js';
 import { Lobby } from './lobby.js';
 import type { Serializer } from './serializer.js';
 

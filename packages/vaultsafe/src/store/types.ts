@@ -52,7 +52,7 @@ export interface LossSignal extends AbortSignal {
  */
 export interface StoredReadGuard<in out T> extends AsyncPermit {
   readonly value: T;
-  /** Aborts with LockLostError if the lock is lost, which is final. A release does not abort it. */
+  /** Aborts with LockLostError if the lock is lost, which is final. A release does not abort it, and it stays readable. */
   readonly signal: LossSignal;
 }
 

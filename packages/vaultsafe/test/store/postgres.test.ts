@@ -197,6 +197,12 @@ describe.skipIf(lacks('initdb'))('on a server', () => {
     expect(await Promise.all(transfers)).toEqual(transfers.map(() => 2));
   });
 
+  test('lockAll may fill the pool, and is refused at once if it needs more', async () => {
+    const store = postgresStore(poolForTest({ max: 2 }));
+    await expect(lockAll([counter(store), counter(store), counter(store)])).rejects.toThrow(/3 vaults.*max is 2/);
+    await release(await lockAll([counter(store), counter(store)]));
+  });
+
   test('a cut that only the release finds is a lost lock too', async () => {
     const proxy = await startProxy(server.port);
     const vault = counter(postgresStore(poolForTest({ port: proxy.port })));

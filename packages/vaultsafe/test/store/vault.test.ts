@@ -2,7 +2,7 @@
 import { getEventListeners } from 'node:events';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
-import { LockReleasedError, ReadWriteVault, VaultError } from 'vaultsafe';
+import { lockAll, LockReleasedError, ReadWriteVault, VaultError } from 'vaultsafe';
 import {
   LockLostError,
   type Store,
@@ -113,6 +113,15 @@ describe('when a value is stored', () => {
     expect(await increment(rival)).toBe(1);
   });
 
+  test('a second release resolves no sooner than the value is stored', async () => {
+    const { store, vault } = holding();
+    const guard = await vault.lock();
+    const first = release(guard);
+    await release(guard);
+    expect(store.writes).toBe(1);
+    await first;
+  });
+
   test('a guard shows no data, refuses plain using, and is dead after its release', async () => {
     const { vault } = holding({ initial: () => 'secret' });
     const guard = await vault.lock();
@@ -121,9 +130,54 @@ describe('when a value is stored', () => {
     const { signal } = guard;
     await release(guard);
     expect(signal.aborted).toBe(false);
-    for (const use of [() => guard.fence, () => guard.signal, () => (guard.value = 1), guard.discard.bind(guard)]) {
+    for (const use of [() => guard.fence, () => guard.value, () => (guard.value = 1), guard.discard.bind(guard)]) {
       expect(use).toThrow(LockReleasedError);
     }
+  });
+});
+
+describe('lockAll', () => {
+  async function moveOne(store: MemoryStore) {
+    const vaults = ['a', 'b', 'c'].map((name) => new StoredVault<unknown>(store, name, { initial: () => 0 }));
+    const all = await lockAll(vaults);
+    for (const guard of all.guards) guard.value = 1;
+    const expectUntouchedAndFree = async () => {
+      expect(store.writes).toBe(0);
+      await release(await lockAll(vaults, { timeout: 0 }));
+    };
+    return { all, expectUntouchedAndFree };
+  }
+
+  test.each([0, 1, 2])('stores nothing when value %i cannot be stored', async (index) => {
+    const { all, expectUntouchedAndFree } = await moveOne(new MemoryStore());
+    all.guards[index]!.value = Symbol();
+    await expect(release(all)).rejects.toThrow(UnstorableValueError);
+    await expectUntouchedAndFree();
+  });
+
+  test.each([0, 1, 2])('stores nothing when lock %i is lost', async (index) => {
+    const store = new MemoryStore();
+    const { all, expectUntouchedAndFree } = await moveOne(store);
+    store.requests[index]!.onLost(new Error('gone'));
+    await expect(release(all)).rejects.toThrow(LockLostError);
+    await expectUntouchedAndFree();
+  });
+
+  test('stores no more after a write has failed', async () => {
+    const store = new MemoryStore();
+    const { all, expectUntouchedAndFree } = await moveOne(store);
+    vi.spyOn(store.texts, 'set').mockImplementationOnce(() => expect.unreachable('the disk is full'));
+    await expect(release(all)).rejects.toThrow(StoreError);
+    await expectUntouchedAndFree();
+  });
+
+  test('stores the others when one guard is discarded, whatever that one holds', async () => {
+    const store = new MemoryStore();
+    const { all } = await moveOne(store);
+    all.guards[1]!.value = Symbol();
+    all.guards[1]!.discard();
+    await release(all);
+    expect(store.writes).toBe(2);
   });
 });
 
@@ -291,6 +345,21 @@ describe('a store that fails', () => {
     const signal = await vault.withLock((guard) => guard.signal);
     lose();
     expect(signal.aborted).toBe(false);
+  });
+
+  test('a listener may read guard.signal when it is the release that finds the loss', async () => {
+    const acquire = ({ onLost }: StoreRequest) => {
+      const refuse = () => {
+        onLost(new Error('gone'));
+        return Promise.reject(new Error('gone'));
+      };
+      return Promise.resolve({ text: undefined, fence: 1, release: refuse });
+    };
+    const guard = await counter({ id: 'forgetful', acquire }).lock();
+    let reason: unknown;
+    guard.signal.addEventListener('abort', () => (reason = guard.signal.reason));
+    await expect(release(guard)).rejects.toThrow(LockLostError);
+    expect(reason).toBeInstanceOf(LockLostError);
   });
 
   test('one that does not answer is given up on, and its late grant is given back', async () => {

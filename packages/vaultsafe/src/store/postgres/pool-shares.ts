@@ -10,7 +10,7 @@ const ofPool = new WeakMap<PostgresPool, PoolShares>();
  */
 export class PoolShares {
   /** What lockAll takes before it holds `count` connections and waits for another. */
-  readonly reserve: (count: number) => Lock<Permit>;
+  readonly reserve: (count: number, total: number) => Lock<Permit>;
   #queueSlots: number;
 
   static of(pool: PostgresPool): PoolShares {
@@ -23,7 +23,10 @@ export class PoolShares {
     this.#queueSlots = Math.floor(size / 2);
     const forLockAll = Math.max(1, size - this.#queueSlots - 1);
     const semaphore = new Semaphore(forLockAll, { name: 'the share of the PostgreSQL pool for lockAll' });
-    this.reserve = (count) => semaphore.permits(Math.min(count, forLockAll));
+    this.reserve = (count, total) => {
+      if (total <= size) return semaphore.permits(Math.min(count, forLockAll));
+      throw new RangeError(`lockAll needs a connection for each of ${total} vaults, but the pool's max is ${size}`);
+    };
   }
 
   /** Whether one more connection may wait in a lock's queue on the server. If so, call `leaveQueue` afterwards. */
