@@ -24,6 +24,17 @@ export const commands: readonly Command[] = [
     run: async (operands, flags) => (await import('./explain/explain.js')).explain(operands, flags),
   }),
   defineCommand({
+    name: 'migrate',
+    operands: '[paths]',
+    summary: "Turn other libraries' locks into ours, and show the diff",
+    flags: {
+      write: { description: 'Change the files' },
+      vaults: { description: 'Also move the private fields that one lock guards into a Vault' },
+      timeout: { description: 'The longest wait for a converted lock; for ever unless set', value: 'ms' },
+    },
+    run: async (paths, flags) => (await import('./migrate/migrate.js')).migrate(paths, flags),
+  }),
+  defineCommand({
     name: 'init',
     operands: '[folder]',
     summary: 'Show the ESLint and tsconfig lines that a project lacks',
