@@ -82,7 +82,7 @@ describe('a lock that cannot be converted exactly', () => {
     ['used for more than releasing', mutex(held('setTimeout(release, 5);'))],
     ['this way out leaves it held', mutex(held('if (flag) return; try {} finally { release(); }'))],
     ['also released outside its `finally`', mutex(held('try { release(); await 1; } finally { release(); }'))],
-    ['`finally` goes on after the release', mutex(held('try {} catch {} finally { release(); await 1; }'))],
+    ['`finally` goes on after the release', mutex(held('await 1; try {} finally { release(); await 1; }'))],
     ['`n` is declared under it', mutex(held('const n = 1; try {} finally { release(); } return n;'))],
     ['before the promise', mutex('lock.acquire().then(async (r) => { try { return fetch(""); } finally { r(); } });')],
     ['`cancel` has no equivalent', mutex('const stop = (each: M.Mutex) => each.cancel(); stop(lock);')],

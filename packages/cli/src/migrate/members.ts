@@ -50,7 +50,8 @@ export function namesakesAmong(
       const [seen] = declarationsIn(checker.getTypeAtLocation(cast), name);
       if (!seen || !members.has(seen)) continue;
       const actual = declarationsIn(checker.getTypeAtLocation(operand), name);
-      for (const member of actual.length > 0 ? actual : members) pairs.push([seen, member]);
+      // A cast to a class means that class. A cast to a bare shape may mean any object.
+      for (const member of actual.length > 0 || classOf(seen) ? actual : members) pairs.push([seen, member]);
     }
   }
   return pairs;

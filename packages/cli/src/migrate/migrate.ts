@@ -69,7 +69,9 @@ export function migrate(paths: readonly string[], flags: Flags): ExitCode {
   }
 
   const { changes } = workspace;
-  const gainsUsing = changes.filter(({ before, after }) => after.split('using ').length > before.split('using ').length);
+  const gainsUsing = changes.filter(
+    ({ before, after }) => after.split('using ').length > before.split('using ').length,
+  );
   if (gainsUsing.some(({ file }) => workspace.targetOf(file) === ts.ScriptTarget.ESNext)) {
     note('The target "esnext" leaves `using` in the output, which Node before 24 cannot parse. Build for "es2022".');
   }

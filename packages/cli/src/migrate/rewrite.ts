@@ -2,7 +2,10 @@ import type { ts } from 'ts-morph';
 import type { Edit } from './edits.js';
 
 /** Stands in an edit's text for a class of the runtime, whose local name is chosen once a file's edits are known. */
-export function runtimeName(name: 'Mutex' | 'Semaphore' | 'KeyedMutex' | 'Vault' | 'Permit', as: 'type' | 'value'): string {
+export function runtimeName(
+  name: 'Mutex' | 'Semaphore' | 'KeyedMutex' | 'Vault' | 'Permit',
+  as: 'type' | 'value',
+): string {
   return `\uFDD3${as} ${name}\uFDD3`;
 }
 

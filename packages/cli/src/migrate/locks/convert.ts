@@ -58,7 +58,10 @@ class Converter {
   plan({ nodes, obstacles }: LockFamily): { edits: Edit[]; obstacles: readonly Obstacle[] } {
     if (obstacles.length > 0) return { edits: [], obstacles };
     const releases: ts.Node[] = [];
-    const results = nodes.map((node) => orObstacle(() => this.#rewrite(node, releases)));
+    // In source order, so that guards are numbered as they are read.
+    const results = nodes
+      .toSorted((a, b) => a.pos - b.pos)
+      .map((node) => orObstacle(() => this.#rewrite(node, releases)));
     const edits = results.flatMap((result) => (result instanceof Obstacle ? [] : result));
     const found = results.filter((result) => result instanceof Obstacle);
     if (found.length > 0) return { edits, obstacles: found };
@@ -142,7 +145,9 @@ export function convertLocks(workspace: Workspace, timeout: number): LockOutcome
   for (const family of traceLocks(workspace.program.getTypeChecker(), workspace.files)) {
     if (!family.nodes.some((node) => workspace.covers(node.getSourceFile()))) continue;
     const { edits, obstacles } = converter.plan(family);
-    const locks = family.nodes.filter((node) => converter.isCreation(node)).map((node) => ({ name: nameOf(node), node }));
+    const locks = family.nodes
+      .filter((node) => converter.isCreation(node))
+      .map((node) => ({ name: nameOf(node), node }));
     if (locks.length > 0) {
       const outcome = { locks, reasons: [...obstacles] };
       outcomes.push(outcome);

@@ -117,11 +117,7 @@ function releasesOf(
       ts.isPropertyAccessExpression(expression) &&
       expression.name.text === 'release' &&
       expression.expression.getText() === receiver;
-    return (
-      isRelease &&
-      pos > call.pos &&
-      (weight === undefined || weight === (given?.getText() ?? ''))
-    );
+    return isRelease && pos > call.pos && (weight === undefined || weight === (given?.getText() ?? ''));
   });
 
   const names = result ? findAll(result, ts.isIdentifier) : [];
@@ -192,7 +188,9 @@ export function holdOf(checker: ts.TypeChecker, request: Request): Hold {
   if (!attempt || !release) throw new Obstacle(request.call, 'no `finally` in the same block releases it');
 
   const prelude = following.slice(0, following.indexOf(attempt));
-  const resource = prelude.find((each) => ts.isVariableStatement(each) && each.declarationList.flags & ts.NodeFlags.Using);
+  const resource = prelude.find(
+    (each) => ts.isVariableStatement(each) && each.declarationList.flags & ts.NodeFlags.Using,
+  );
   if (resource) throw new Obstacle(resource, 'this is disposed after the release, and would be disposed before it');
   const earlyReleases = earlyReleasesIn(prelude, all);
   // A later `lock.release()` belongs to a later acquisition, and a later call of a spent releaser to none.

@@ -160,13 +160,17 @@ export function rewriteHold(
 
   const { statement } = opening;
   const awaited = ts.findAncestor(call, ts.isAwaitExpression) ?? call;
-  const binding = [replace(statement, `using ${guard} = `, statement.getStart(), awaited.getStart()), renaming ?? []].flat();
+  const binding = [
+    replace(statement, `using ${guard} = `, statement.getStart(), awaited.getStart()),
+    renaming ?? [],
+  ].flat();
   const line = `using ${guard} = ${requestText(request, statement)}`;
   const isLast = isLastOfBlock(attempt);
   if (opening.kind === 'late') {
     const declaration = erase(opening.declaration);
     if (isBareTry || hasEpilogue) return [declaration, ...binding, ...dropRelease(hold, isLast && canUnwrap(hold))];
-    if (!cannotFail) throw new Obstacle(statement, 'a request that fails here would no longer reach the rest of its `try`');
+    if (!cannotFail)
+      throw new Obstacle(statement, 'a request that fails here would no longer reach the rest of its `try`');
     const moved = [
       insert(attempt, attempt.getStart(), `${line}\n${indentOf(attempt)}`),
       erase(statement),

@@ -68,6 +68,15 @@ export function initializationOf(declaration: ts.PropertyDeclaration, setup: rea
   return { declaration, value: parent.right, assignment: statement };
 }
 
+function isFresh(checker: ts.TypeChecker, value: ts.Expression): boolean {
+  if (ts.isParenthesizedExpression(value) || ts.isAssertionExpression(value) || ts.isSatisfiesExpression(value)) {
+    return isFresh(checker, value.expression);
+  }
+  if (ts.isConditionalExpression(value)) return isFresh(checker, value.whenTrue) && isFresh(checker, value.whenFalse);
+  const isMade = [ts.isNewExpression, ts.isArrayLiteralExpression, ts.isObjectLiteralExpression, ts.isCallExpression];
+  return isMade.some((test) => test(value)) || isPrimitive(checker.getTypeAtLocation(value));
+}
+
 /** Throws an Obstacle unless a field means the same as a member of a vault's resource. */
 export function checkMovable(checker: ts.TypeChecker, { declaration, value }: Initialized): void {
   const refuse = (reason: string, node: ts.Node = declaration): never => {
@@ -84,13 +93,7 @@ export function checkMovable(checker: ts.TypeChecker, { declaration, value }: In
     refuse('it has no first value');
   if (!value) return;
   if (mentionsThis(value)) refuse('its first value uses `this`', value);
-  const isFresh =
-    ts.isNewExpression(value) ||
-    ts.isArrayLiteralExpression(value) ||
-    ts.isObjectLiteralExpression(value) ||
-    ts.isCallExpression(value) ||
-    ts.isAsExpression(value);
-  if (!isFresh && !isPrimitive(checker.getTypeAtLocation(value))) refuse('other code holds its first value too', value);
+  if (!isFresh(checker, value)) refuse('other code holds its first value too', value);
 }
 
 /** A place where all of an object's own fields are read at once, and a moved one would be missed. */
