@@ -17,6 +17,20 @@ export const commands: readonly Command[] = [
     run: async (paths, flags) => (await import('./check/check.js')).check(paths, flags),
   }),
   defineCommand({
+    name: 'graph',
+    operands: '[paths]',
+    summary: 'Draw the order in which locks are taken, with cycles in red',
+    flags: {
+      output: { description: 'Write there instead of to standard output', value: 'file' },
+      format: {
+        description: "Unless set: the file's extension, or mermaid on a terminal, or else svg",
+        choices: ['svg', 'mermaid', 'dot', 'json'],
+      },
+      'no-config': noConfig,
+    },
+    run: async (paths, flags) => (await import('./graph/graph.js')).graph(paths, flags),
+  }),
+  defineCommand({
     name: 'explain',
     operands: '<file> <type>',
     summary: 'Show why a type is or is not vault-safe',

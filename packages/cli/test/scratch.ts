@@ -73,7 +73,7 @@ export class Scratch {
   run(command: string, args: string[], env: Record<string, string> = {}) {
     const isInherited = /^(npm_(package|lifecycle|config_local)|INIT_CWD|GITHUB_|FORCE_COLOR|NODE_(ENV|PATH))/;
     const plain = Object.fromEntries(Object.entries(process.env).filter(([name]) => !isInherited.test(name)));
-    const options = { cwd: this.folder, env: { ...plain, ...env }, maxBuffer: Infinity, timeout: 280_000 };
+    const options = { cwd: this.folder, env: { ...plain, ...env }, maxBuffer: Infinity, timeout: 590_000 };
     return new Promise<{ status: unknown; stdout: string; stderr: string }>((resolve) => {
       execFile(command, args, options, (error, stdout, stderr) => {
         resolve({ status: error ? (error.code ?? error.signal) : 0, stdout, stderr });

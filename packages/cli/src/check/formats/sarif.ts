@@ -5,7 +5,12 @@ import { version } from '../../version.js';
 import type { FileReport } from '../lint-file.js';
 import { repositoryPath } from './repository-path.js';
 
-const SYNTAX: ReportingDescriptor = { id: 'syntax', shortDescription: { text: 'A file must parse to be checked' } };
+/** GitHub's code scanning asks for all three texts. */
+function descriptorOf(id: string, text: string): ReportingDescriptor {
+  return { id, shortDescription: { text }, fullDescription: { text }, help: { text } };
+}
+
+const SYNTAX = descriptorOf('syntax', 'A file must parse to be checked');
 
 function resultOf(file: string, finding: Linter.LintMessage): Result {
   const { line, column, endLine = line, endColumn = column } = finding;
@@ -23,7 +28,7 @@ function resultOf(file: string, finding: Linter.LintMessage): Result {
 /** SARIF 2.1.0, for GitHub code scanning and its like. */
 export function sarif(reports: readonly FileReport[]): string {
   const rules = Object.entries(plugin.rules).map(([name, { meta }]): ReportingDescriptor => {
-    return { id: `vaultsafe/${name}`, shortDescription: { text: meta?.docs?.description ?? name } };
+    return descriptorOf(`vaultsafe/${name}`, meta?.docs?.description ?? name);
   });
   const log: Log = {
     $schema: 'https://json.schemastore.org/sarif-2.1.0.json',
