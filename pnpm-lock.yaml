@@ -62,12 +62,18 @@ importers:
       '@microsoft/api-extractor':
         specifier: ^7.61.0
         version: 7.61.0(@types/node@20.19.43)
+      '@types/babel__code-frame':
+        specifier: ^7.27.0
+        version: 7.27.0
       '@types/node':
         specifier: ^20.19.0
         version: 20.19.43
       '@types/pg':
         specifier: ^8.23.1
         version: 8.23.1
+      '@types/sarif':
+        specifier: ^2.1.7
+        version: 2.1.7
       '@typescript-eslint/parser':
         specifier: 8.74.0
         version: 8.74.0(eslint@10.17.0(jiti@2.7.0))(typescript@6.0.3)
@@ -232,12 +238,6 @@ importers:
       '@types/async-lock':
         specifier: ^1.4.2
         version: 1.4.2
-      '@types/babel__code-frame':
-        specifier: ^7.27.0
-        version: 7.27.0
-      '@types/sarif':
-        specifier: ^2.1.7
-        version: 2.1.7
       async-lock:
         specifier: ^1.4.1
         version: 1.5.0
