@@ -1,3 +1,4 @@
+import './with-resolvers.js';
 import { getSemaphore } from '@henrygd/semaphore';
 import { Mutex as LiveKitMutex } from '@livekit/mutex';
 import { Lock as RociLock, RWLock as RociRWLock } from '@rocicorp/lock';
