@@ -6,12 +6,16 @@ const LONGEST_DELAY = 2 ** 31 - 1;
 const TIMER_ERROR = 2;
 /** This many waits within a millisecond get a timer each. Any more make a burst. */
 const BURST = 8;
+/** The same under fake timers, not all of which run a timer that another one sets within the same tick. */
+const FAKE_BURST = 1000;
 
 const settled = Promise.resolve();
+/** A `setTimeout` that has replaced this one is taken for a fake, whose time the clock may not follow. */
+const original = setTimeout;
 
 /** One timer, and the waiters that it will time out. */
 export class Deadline {
-  readonly timeout: number;
+  declare readonly timeout: number;
   /** Set while it takes in a burst. Its countdown starts only afterwards, so that no member's wait ends early. */
   #gathering: Deadlines | undefined;
   /** The list has no pointer to its other end, where most waiters leave, as updating one is costly. */
@@ -79,7 +83,7 @@ export class Deadline {
       () => {
         const early = due - performance.now();
         if (wait > LONGEST_DELAY) this.#countDown(wait - LONGEST_DELAY);
-        else if (early > 1e-4 && early < TIMER_ERROR) this.#countDown(early);
+        else if (early > 1e-4 && early < TIMER_ERROR && setTimeout === original) this.#countDown(early);
         else this.#expire();
       },
       Math.min(Math.ceil(wait), LONGEST_DELAY),
@@ -116,7 +120,8 @@ export class Deadlines {
         this.#windowStart = now;
         this.#windowCount = 0;
       }
-      if (++this.#windowCount <= BURST) return new Deadline(timeout, undefined);
+      if (++this.#windowCount <= (setTimeout === original ? BURST : FAKE_BURST))
+        return new Deadline(timeout, undefined);
       deadline = new Deadline(timeout, this);
       (this.#gathering ??= new Map()).set(timeout, deadline);
     }

@@ -22,12 +22,13 @@ export interface Entrance<G> {
 
 /** One way to ask a queue for permits: how many, by which rules, and for what guard. */
 export class Mode<G extends object = object> implements Entrance<G> {
-  readonly queue: WaitQueue;
-  readonly name: ModeName;
-  weight: number;
-  readonly createGuard: (mode: Mode) => G;
+  // A field that is only declared is never undefined, so V8 can trust its type.
+  declare readonly queue: WaitQueue;
+  declare readonly name: ModeName;
+  declare weight: number;
+  declare readonly createGuard: (mode: Mode) => G;
   /** Its holder may change the data. */
-  readonly writes: boolean;
+  declare readonly writes: boolean;
   /** Set by its guard while a mode that admits one holder at a time has one. */
   taken = false;
   /** Must hold, besides the permits being free. */
@@ -103,7 +104,7 @@ export class Mode<G extends object = object> implements Entrance<G> {
     if (guard !== undefined) return Promise.resolve(guard);
     if (timeout === 0 && patience !== 'forever') {
       if (trying) return Promise.resolve(undefined as never);
-      throw queue.timeoutError(this, 0, queue.waiters);
+      throw queue.timeoutError(this, 0);
     }
     const { maxWaiters } = queue.settings;
     if (queue.waiters - queue.conditional >= maxWaiters && !this.isExempt()) {

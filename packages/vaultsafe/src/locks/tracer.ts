@@ -13,7 +13,7 @@ export interface Tracer {
   granted(mode: Mode, guard: object, waiter?: Waiter): void;
   released(guard: object): void;
   /** Lines to add to a timeout's message. */
-  describe(queue: WaitQueue): string;
+  describe(queue: WaitQueue, waiter: Waiter | undefined): string;
   /** Does the work of `withLock`, to learn which holds a request is made under. */
   withLock<G extends Disposable, R>(
     lock: Lock<G>,

@@ -13,9 +13,10 @@ import type { Waiter } from './waiter.js';
  * serving the queue.
  */
 export class WaitQueue {
-  readonly settings: LockSettings;
-  capacity: number;
-  free: number;
+  // Only declared, as in Mode.
+  declare readonly settings: LockSettings;
+  declare capacity: number;
+  declare free: number;
   holders = 0;
   /** Those in the queue and those asleep. */
   waiters = 0;
@@ -139,14 +140,14 @@ export class WaitQueue {
   /** Ends a wait whose time is up. */
   expire(waiter: Waiter, timeout: number): void {
     this.#remove(waiter);
+    waiter.resolve(waiter.trying ? undefined : failure(this.timeoutError(waiter.mode, timeout, waiter)));
     tracer?.failed(waiter, 'timeout');
-    waiter.resolve(waiter.trying ? undefined : failure(this.timeoutError(waiter.mode, timeout, this.waiters)));
     this.serve();
   }
 
-  timeoutError(mode: Mode, timeout: number, others: number): LockTimeoutError {
-    const state = `${count(this.holders, 'holder')}, ${count(others, 'other waiter')}`;
-    const details = tracer?.describe(this) ?? '';
+  timeoutError(mode: Mode, timeout: number, waiter?: Waiter): LockTimeoutError {
+    const state = `${count(this.holders, 'holder')}, ${count(this.waiters, 'other waiter')}`;
+    const details = tracer?.describe(this, waiter) ?? '';
     return new LockTimeoutError(`Timed out after ${timeout} ms waiting for ${mode.label}: ${state}${details}`);
   }
 

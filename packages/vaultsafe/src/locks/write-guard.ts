@@ -71,7 +71,7 @@ export class WriteGuard<T> implements Guard<T> {
       // The condition is the user's code, and may have released the guard or aborted the signal.
       whileHeld(this.#cell, this.#mode);
       signal?.throwIfAborted();
-      if (timeout === 0) throw queue.timeoutError(request, 0, queue.waiters);
+      if (timeout === 0) throw queue.timeoutError(request, 0);
       granted = queue.wait(request, timeout, signal, false);
     } catch (error) {
       this[Symbol.dispose]();

@@ -116,14 +116,18 @@ export class LockMonitor implements Tracer {
     publish(holds, eventOf(hold));
   }
 
-  describe(queue: WaitQueue): string {
-    const all = [...(this.#locks.get(queue)?.holds ?? [])];
+  describe(queue: WaitQueue, waiter: Waiter | undefined): string {
+    const activity = this.#locks.get(queue);
+    const all = [...(activity?.holds ?? [])];
     const lines = all
       .slice(0, HOLDERS_SHOWN)
       .map(snapshotOf)
       .map(({ mode, duration, stack }) => `\nHeld (${mode}) for ${Math.round(duration)} ms, taken\n${stack}`);
     if (all.length > HOLDERS_SHOWN)
       lines.push(`\nand by ${all.length - HOLDERS_SHOWN} more, which snapshotLocks() lists`);
+    // The error's own stack shows only the timer that made it.
+    const request = waiter && activity?.requests.get(waiter);
+    if (request !== undefined) lines.push(`\nThe request that timed out was made\n${request.stack}`);
     return lines.join('');
   }
 

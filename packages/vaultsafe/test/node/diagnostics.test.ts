@@ -39,6 +39,13 @@ test('a timeout shows where each holder took the lock, also one that had to wait
   );
 });
 
+test('a timeout shows where the request was made', async () => {
+  const [mutex] = mutexes();
+  using _holder = await mutex.lock();
+  const impatient = () => mutex.lock({ timeout: 1 });
+  await expect(impatient()).rejects.toThrow(/timed out was made\n +at impatient/);
+});
+
 describe('deadlocks', () => {
   test('withLock inside itself fails', async () => {
     const [a] = mutexes();
