@@ -66,7 +66,9 @@ describe('the model finds a queue that', () => {
   const examples = [...interleavings(scenarios[0]![2])].slice(0, 100).map((steps): [Script] => [unlimited(steps)]);
   const check = (library: Library, numRuns: number) =>
     fc.check(
-      fc.asyncProperty(scripts, async (script) => void (await runScript(library, script))),
+      fc.asyncProperty(scripts, async (script) => {
+        await runScript(library, script);
+      }),
       { ...parameters, numRuns, examples, endOnFailure: true },
     );
 

@@ -15,7 +15,7 @@ import { gate } from '../support/gate.js';
 test.each([Vault, BasicVault, ReadWriteVault])(
   'inspecting, cloning or stringifying a %o shows no data',
   async (Kind) => {
-    const vault: Vault<object> = new Kind({ password: 'hunter2' });
+    const vault: Vault<object> = new Kind<object>({ password: 'hunter2' });
     using guard = await vault.lock();
     for (const shown of [vault, structuredClone(vault), JSON.stringify(vault), Object.entries(vault)]) {
       expect(inspect(shown, { showHidden: true, getters: true, depth: Infinity })).not.toContain('hunter2');

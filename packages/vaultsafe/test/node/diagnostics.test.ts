@@ -70,7 +70,7 @@ describe('deadlocks', () => {
 
   test('a cycle through keys, or through a ReentrantMutex, fails', async () => {
     const keyed = new KeyedMutex({ name: 'users' });
-    const reentrant = new ReentrantMutex({ name: 'r' }) as Pick<Lock<unknown>, 'withLock'>;
+    const reentrant = new ReentrantMutex({ name: 'r' }) as unknown as Pick<Lock<unknown>, 'withLock'>;
     const first = nest(reentrant, reentrant, keyed.for('x'));
     const second = nest(keyed.for('x'), keyed.for('y'), keyed.for('z'), reentrant);
     await expect(second).rejects.toThrow('"users[x]" → "r" → "users[x]"');
