@@ -68,9 +68,6 @@ importers:
       '@types/node':
         specifier: ^20.19.0
         version: 20.19.43
-      '@types/pg':
-        specifier: ^8.23.1
-        version: 8.23.1
       '@types/sarif':
         specifier: ^2.1.7
         version: 2.1.7
@@ -86,15 +83,9 @@ importers:
       fast-check:
         specifier: ^4.0.0
         version: 4.11.1
-      ioredis:
-        specifier: ^5.11.1
-        version: 5.11.1
       knip:
         specifier: ^6.56.0
         version: 6.56.0
-      pg:
-        specifier: ^8.23.1
-        version: 8.23.1
       playwright-core:
         specifier: ^1.64.1
         version: 1.66.1

@@ -103,6 +103,18 @@ describe('finding the project', () => {
     expect(await app.findings('app')).toEqual(['app/src/main.ts:6 no-resource-escape']);
   });
 
+  test('follows a helper into a workspace package that is imported by name and not built', async () => {
+    const files = monorepo(compilerOptions);
+    const app = project({
+      ...files,
+      'app/src/main.ts': files['app/src/main.ts'].replace('../../lib/dist/index.js', '@shop/lib'),
+      'lib/package.json': { name: '@shop/lib', type: 'module', exports: './dist/index.js' },
+    });
+    fs.mkdirSync(app.path('node_modules/@shop'));
+    fs.symlinkSync(app.path('lib'), app.path('node_modules/@shop/lib'), 'junction');
+    expect(await app.findings('app')).toEqual(['app/src/main.ts:6 no-resource-escape']);
+  });
+
   test('takes a tsconfig by name, and tells of what it cannot see', async () => {
     const app = project({
       'tsconfig.json': { files: [] },

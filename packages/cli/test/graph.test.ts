@@ -137,4 +137,9 @@ export async function run() {
     expect(labels.map((label) => label.replace(/#(\d+);/g, decode))).toEqual(names);
     expect(stdout.split('-->')).toHaveLength(2);
   });
+
+  test('in Mermaid, where two dollar signs would begin a formula', async () => {
+    const dollars = project({ 'a.ts': `${declaring('$$a$$')}await $$a$$.withLock(() => 1);` });
+    expect((await dollars.call('graph', '--format', 'mermaid')).stdout).toContain('"#36;#8203;#36;a#36;#8203;#36;<br>');
+  });
 });

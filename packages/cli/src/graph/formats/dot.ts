@@ -13,8 +13,8 @@ export function dot(graph: LockGraph): string {
   const { boxes, arrows } = drawingOf(graph, escape);
   const lines = [
     'graph [bgcolor=white, pad=0.2, nodesep=0.5];',
-    'node [shape=box, style="rounded,filled", fontname=Helvetica, color="#57606a", fillcolor="#f6f8fa", margin="0.2,0.1"];',
-    'edge [fontname=Helvetica, fontsize=10, color="#57606a", fontcolor="#57606a"];',
+    'node [shape=box, style="rounded,filled", fontname=Courier, color="#57606a", fillcolor="#f6f8fa", margin="0.2,0.1"];',
+    'edge [fontname=Courier, fontsize=10, color="#57606a", fontcolor="#57606a"];',
     ...boxes.map(({ id, name, place, inCycle }) => {
       const colours = inCycle ? `, color=${RED.line}, fillcolor="${RED.fill}"` : '';
       return `${id} [label=<${name}<br/><font point-size="10" color="#57606a">${place}</font>>${colours}];`;

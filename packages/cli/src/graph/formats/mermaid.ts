@@ -3,7 +3,8 @@ import { drawingOf, RED } from '../drawing.js';
 
 /** A label may hold HTML, Markdown, icons and formulas, so all but plain characters become entity codes. */
 function escape(text: string): string {
-  return text.replace(
+  // Mermaid looks for the `$$` of a formula after decoding, so a zero-width space must part them.
+  return text.replace(/\$(?=\$)/g, '$$\u200B').replace(
     /[^\p{L}\p{N} ./_-]|(?<![\p{L}\p{N}])_|^-/gu,
     (character) => `#${character.codePointAt(0) ?? 0};`,
   );
