@@ -70,7 +70,9 @@ export class Callees {
     if (hasBody(declaration)) return ts.isAccessor(declaration) ? [] : [declaration];
     if (ts.isShorthandPropertyAssignment(declaration)) return this.bodiesOf(declaration.name);
     if (ts.isExportAssignment(declaration)) return this.bodiesOf(declaration.expression);
-    if (ts.isBinaryExpression(declaration)) return this.bodiesOf(declaration.right);
+    // In `exports.name = …` and `owner.name = …`, the assignment or its target is the declaration.
+    const assignment = ts.isPropertyAccessExpression(declaration) ? declaration.parent : declaration;
+    if (ts.isBinaryExpression(assignment)) return this.bodiesOf(assignment.right);
     const initialized =
       ts.isVariableDeclaration(declaration) ||
       ts.isPropertyDeclaration(declaration) ||

@@ -55,10 +55,10 @@ test('a type that expands without end is not taken to be safe, and the report sa
   ]);
 });
 
-test('a recursion down a type that expands without end comes to an end', () => {
+test('a recursion down a type that expands without end is reported as unverified', () => {
   const descend = 'function descend<T>(at: Nest<T>): void { descend(at.inner); kept.push(at); }';
   const loop = 'for (let at: Nest<any> = guard.value; at; at = at.inner) descend(at);';
-  expect(rulesOf(`${ENDLESS} ${descend} ${locked(loop, 'nest')}`)).toEqual(['no-resource-escape']);
+  expect(rulesOf(`${ENDLESS} ${descend} ${locked(loop, 'nest')}`)).toEqual(['no-unverified-call']);
 });
 
 test('closures that call each other 2^40 times are reported as unverified', () => {

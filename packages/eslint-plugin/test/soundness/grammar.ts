@@ -4,6 +4,8 @@ export interface Scope {
   readonly async: boolean;
   /** Whether it may call the generated helpers, which may not call each other. */
   readonly helpers: boolean;
+  /** Leaves out the forms that are a mistake by themselves, whose findings would hide a miss elsewhere. */
+  readonly quiet: boolean;
 }
 
 export type Sort = 'cell' | 'list' | 'thunk' | 'box' | 'promise' | 'statement';
@@ -88,7 +90,7 @@ export const BRANCHES: Record<Sort, Forms> = {
     '$promise.then((x) => $sync:cell)',
     'Promise.race([$promise, $promise])',
     '(async () => { await pause(); $async:statement return $async:cell; })()',
-    'new Promise<Cell>((resolve) => setImmediate(() => resolve($sync:cell)))',
+    'new Promise<Cell>((resolve, reject) => setImmediate(() => { try { resolve($sync:cell); } catch { reject(new Error()); } }))',
     'slowHelper($cell, $cell)',
     'slowHelper($cell, $cell)',
   ],
@@ -100,6 +102,7 @@ export const BRANCHES: Record<Sort, Forms> = {
     '[x, y] = [y, $cell];',
     '({ next: x, kids: xs } = $cell);',
     'void $cell;',
+    '{ const task = $promise; $statement x = await task; }',
     'void $promise;',
     'await $promise;',
     '$cell.n++;',
@@ -134,7 +137,23 @@ export const BRANCHES: Record<Sort, Forms> = {
   ],
 };
 
-export function isAllowed(form: string, { locked, async, helpers }: Scope) {
+/** Each lets out, or lets in, whatever earlier statements have left in a variable. */
+export const OUTLETS: Forms = [
+  'outside.cell = x;',
+  'outside.cell = y;',
+  'outside.cells = xs;',
+  'outside.cell = f();',
+  'outside.thunks.push(f);',
+  'outside.cell = $cell;',
+  'x.next = outside.cell;',
+  'y.kids.push(outside.cell);',
+  'xs.push(outside.cell);',
+];
+
+const LOUD = /outside\.(?:cell|thunk)|Leaky|^void \$promise|race|^setImmediate|forEach\(async|^if \(b\) throw/;
+
+export function isAllowed(form: string, { locked, async, helpers, quiet }: Scope) {
+  if (quiet && LOUD.test(form)) return false;
   // An `await` that follows `async` belongs to the form's own function.
   const waits = /^(?:(?!async).)*await/.test(form);
   return (locked || !form.includes('guard')) && (async || !waits) && (helpers || !/helper\(/i.test(form));

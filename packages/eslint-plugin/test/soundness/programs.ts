@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { BRANCHES, isAllowed, LEAVES, type Scope, type Sort } from './grammar.js';
+import { BRANCHES, isAllowed, LEAVES, OUTLETS, type Scope, type Sort } from './grammar.js';
 
 export interface Program {
   readonly text: string;
@@ -39,69 +39,71 @@ function statements(scope: Scope, minLength: number, maxLength: number) {
   return fc.array(codeOf('statement', scope, 3), { minLength, maxLength }).map((lines) => lines.join('\n  '));
 }
 
-function helperBody(async: boolean) {
-  const scope = { locked: false, async, helpers: false };
+function helperBody(scope: Scope) {
   return fc
     .tuple(statements(scope, 0, 2), codeOf('cell', scope, 2))
     .map(([body, result]) => `let xs = [tree(1)], f = () => y;\n  ${body}\n  return ${result};`);
 }
 
-const LOCKED = { locked: true, async: true, helpers: true };
-const FREE = { ...LOCKED, locked: false };
-
 /** The ways to hold the lock around `BODY`. */
 const HOLDS = [
   '{ using guard = await LOCK.lock();\n  BODY }',
-  'await LOCK.withLock(async (guard) => {\n  BODY });',
-  'await withGuard(async (guard) => {\n  BODY });',
+  'result = await LOCK.withLock(async (guard) => {\n  BODY });',
+  'result = await withGuard(async (guard) => {\n  BODY });',
 ];
 
+/** Variables from before the lock outlive it, and those declared under it do not. */
+const VARIABLES = [
+  'x = guard.value.next;',
+  'let x = guard.value.next;',
+  'let x = guard.value, y = x.kids[0]!, xs = [tree(1)], f = () => y;',
+  'let x = guard.value.next, y = tree(2), xs = x.kids, f = () => tree(1);',
+  'let x = tree(2), y = structuredClone(guard.value), xs = [tree(1)], f = () => x;',
+];
+
+/** A quiet program moves data about, and has one statement that may let it in or out. */
+function parts(quiet: boolean) {
+  const locked = { locked: true, async: true, helpers: true, quiet };
+  const free = { ...locked, locked: false };
+  const outlet = fc.oneof(...OUTLETS.map((form) => filled(form, locked, 2)));
+  const returns = fc.oneof({ arbitrary: fc.constant(''), weight: 3 }, filled('if (a) return $cell;', locked, 2));
+  return fc.record({
+    reads: fc.constantFrom(false, false, false, false, true),
+    hold: fc.constantFrom(...HOLDS),
+    variables: fc.constantFrom(...VARIABLES),
+    before: statements(free, 0, quiet ? 0 : 1),
+    during: quiet
+      ? fc.tuple(statements(locked, 1, 3), outlet, statements(locked, 0, 1)).map((lines) => lines.join('\n  '))
+      : fc.tuple(statements(locked, 1, 3), returns).map((lines) => lines.join('\n  ')),
+    after: statements(free, 0, quiet ? 0 : 1),
+    helper: helperBody({ ...free, async: false, helpers: false }),
+    slowHelper: helperBody({ ...free, helpers: false }),
+  });
+}
+
 /** A program whose `main` takes the vault's lock once, for reading or for writing. */
-export const programs: fc.Arbitrary<Program> = fc.noBias(
-  fc
-    .record({
-      reads: fc.constantFrom(false, false, false, true),
-      hold: fc.constantFrom(...HOLDS),
-      // Variables from before the lock outlive it, and those declared under it do not.
-      variables: fc.constantFrom(
-        'x = guard.value.next;',
-        'let x = guard.value.next;',
-        'let x = guard.value, y = x.kids[0]!, xs = [tree(1)], f = () => y;',
-        "let x = guard.value.next, y = tree(2), xs = x.kids, f = () => tree(1);",
-      ),
-      before: statements(FREE, 0, 1),
-      during: statements(LOCKED, 1, 3),
-      result: fc.oneof({ arbitrary: fc.constant(''), weight: 3 }, filled('if (a) return $cell;', LOCKED, 2)),
-      after: statements(FREE, 0, 1),
-      helper: helperBody(false),
-      slowHelper: helperBody(true),
-    })
-    .filter(({ reads, during }) => !reads || !/guard\.(?:value =|replace)/.test(during))
-    .map(({ reads, hold, variables, before, during, result, after, helper, slowHelper }) => {
-      const lock = reads ? 'vault.read' : 'vault';
-      const held = hold.replace('LOCK', lock).replace('BODY', [variables, during, result].join('\n  '));
-      const main = [before, held.replace(/^await/, 'const result = await'), after].join('\n  ');
-      const guard = reads ? 'ReadGuard<Cell>' : 'Guard<Cell>';
-      const functions = {
-        'helper(': `function helper(x: Cell, y: Cell): Cell {\n  ${helper}\n}`,
-        'slowHelper(': `async function slowHelper(x: Cell, y: Cell): Promise<Cell> {\n  ${slowHelper}\n}`,
-        'withGuard(': `async function withGuard<R>(body: (guard: ${guard}) => Promise<R>) {
-  using guard = await ${lock}.lock();
-  return await body(guard);
-}`,
-      };
-      const text = `import type { Guard, ReadGuard } from 'vaultsafe';
+export const programs: fc.Arbitrary<Program> = fc
+  .noBias(fc.oneof(parts(false), parts(true)))
+  .filter(({ reads, during }) => !reads || !/guard\.(?:value =|replace)/.test(during))
+  .map(({ reads, hold, variables, before, during, after, helper, slowHelper }) => {
+    const lock = reads ? 'vault.read' : 'vault';
+    const held = hold.replace('LOCK', lock).replace('BODY', `${variables}\n  ${during}`);
+    const main = [before, held, after].join('\n  ');
+    const guard = reads ? 'ReadGuard<Cell>' : 'Guard<Cell>';
+    const functions = Object.entries({
+      'helper(': `function helper(x: Cell, y: Cell): Cell {\n  ${helper}\n}`,
+      'slowHelper(': `async function slowHelper(x: Cell, y: Cell): Promise<Cell> {\n  ${slowHelper}\n}`,
+      'withGuard(': `async function withGuard<R>(body: (guard: ${guard}) => Promise<R>) { using guard = await ${lock}.lock(); return await body(guard); }`,
+    });
+    const text = `import type { Guard, ReadGuard } from 'vaultsafe';
 import { apply, Box, deepest, delayed, first, LeakyBox, outside, pause, tree, vault, walk, type Cell } from './world.js';
 export const flags = { a: false, b: false };
-${Object.entries(functions)
-  .flatMap(([call, source]) => (main.includes(call) ? [source] : []))
-  .join('\n')}
+${functions.flatMap(([call, source]) => (main.includes(call) ? [source] : [])).join('\n')}
 export async function main() {
-  let x = tree(2), y = tree(2), xs = [tree(1)], f = () => y;
+  let x = tree(2), y = tree(2), xs = [tree(1)], f = () => y, result: unknown;
   ${main}
-  ${held.startsWith('await') ? 'return result;' : ''}
+  return result;
 }
 `;
-      return { text: text.replace(/\b([ab])(?=\)| \?)/g, 'flags.$1'), reads };
-    }),
-);
+    return { text: text.replace(/\b([ab])(?=\)| \?)/g, 'flags.$1'), reads };
+  });

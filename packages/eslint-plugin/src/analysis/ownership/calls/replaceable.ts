@@ -5,14 +5,14 @@ import { isAssignment, unwrap, walk } from '../../syntax.js';
 const assignedByFile = new WeakMap<ts.SourceFile, ReadonlySet<string>>();
 
 /** The names of the variables and properties that a file assigns to. */
-function assignedIn(file: ts.SourceFile): ReadonlySet<string> {
+export function assignedIn(file: ts.SourceFile): ReadonlySet<string> {
   return cached(assignedByFile, file, () => {
     const names = new Set<string>();
     walk(file, (node) => {
       if (!isAssignment(node)) return;
       const target = unwrap(node.left);
-      if (ts.isIdentifier(target)) names.add(target.text);
-      else if (ts.isPropertyAccessExpression(target)) names.add(target.name.text);
+      if (ts.isPropertyAccessExpression(target)) names.add(target.name.text);
+      else if (!ts.isElementAccessExpression(target)) walk(target, (each) => void (ts.isIdentifier(each) && names.add(each.text)));
     });
     return names;
   });

@@ -1,7 +1,7 @@
 import ts from 'typescript';
 import { placeOf } from '../../finding.js';
 import type { Obj, Value } from '../model/objects.js';
-import { entryOf, guardOf, isImmutable, leakOf, reach, type Reached } from '../model/reach.js';
+import { entryOf, guardOf, isImmutable, isReachedAsPart, leakOf, reach, type Reached } from '../model/reach.js';
 import type { Run } from '../model/run.js';
 import { Slot } from '../model/slots.js';
 import { violate, type Alias } from '../report/violation.js';
@@ -89,6 +89,7 @@ export function admit(run: Run, value: Value, to: Destination): void {
   const slots = new Map<Reached, Destination['slot']>();
   reach(run, value, (reached) => {
     const { object } = reached;
+    if (isReachedAsPart(reached) && object.entries.length === 0 && !object.leak) return true;
     const guard = guardOf(run, object);
     if (guard) admitProtected(run, reached, guard, to);
     if (guard || entryOf(run, object)) return false;

@@ -1,5 +1,5 @@
 import type { Value } from '../model/objects.js';
-import { guardOf, isImmutable, leakOf, reach, reachProtected } from '../model/reach.js';
+import { guardOf, isImmutable, isReachedAsPart, leakOf, reach, reachProtected } from '../model/reach.js';
 import type { Run } from '../model/run.js';
 import { violate } from '../report/violation.js';
 import { checkUse } from './expiry.js';
@@ -18,6 +18,7 @@ export function leak(run: Run, value: Value, into: string): void {
       return false;
     }
     if (isHotInput(object)) record(run, object, { kind: 'retain', into });
+    if (isReachedAsPart(reached)) return true;
     if (!object.isLocal || leakOf(run, object)) return false;
     object.leak ??= { bit: run.flow.newBit(), site, into };
     run.flow.happen(object.leak.bit);

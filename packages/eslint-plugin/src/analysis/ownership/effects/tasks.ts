@@ -1,15 +1,31 @@
 import { link, read } from '../model/heap.js';
-import { NOTHING, type Obj, type Value } from '../model/objects.js';
+import { NOTHING, type Obj, type Value, type Variable } from '../model/objects.js';
 import { reach } from '../model/reach.js';
 import type { Run, Task } from '../model/run.js';
 import type { Site } from '../model/site.js';
 import { Slot } from '../model/slots.js';
 
+/** The innermost task at hand that has waited, so that its starter has gone on. */
+function resumedTask(run: Run): Task | undefined {
+  let { task } = run;
+  while (task && !run.flow.mayHaveHappened(task.suspended)) task = task.outer;
+  return task;
+}
+
+/** Notes that the code at hand reads a variable, which its task's starter may have assigned again by then. */
+export function touchVariable(run: Run, variable: Variable): void {
+  const task = resumedTask(run);
+  if (!task || variable.time > task.promise.time || task.variables.has(variable)) return;
+  task.variables.add(variable);
+  const reader = run.fresh('function', variable.declaration, 'reader');
+  reader.code = { body: undefined, captures: new Map([[variable.declaration, variable]]) };
+  link(run, task.promise, Slot.work, [reader]);
+}
+
 /** Notes that the code at hand uses `value`. Once a task has waited, that is after its starter went on. */
 export function touch(run: Run, value: Value): void {
   if (!run.task || value.length === 0) return;
-  let task: Task | undefined = run.task;
-  while (task && !run.flow.mayHaveHappened(task.suspended)) task = task.outer;
+  const task = resumedTask(run);
   const field = task?.promise.fields.get(Slot.work);
   const unnoted = value.filter((object) => object.matters && !field?.has(object));
   if (task) link(run, task.promise, Slot.work, unnoted);
@@ -68,7 +84,7 @@ export function asTask(run: Run, starts: 'now' | 'later', work: () => Value): Ob
   const promise = run.fresh('promise');
   const outer = run.task;
   const before = run.flow.state;
-  run.task = { promise, outer, suspended: run.flow.newBit() };
+  run.task = { promise, outer, suspended: run.flow.newBit(), variables: new Set() };
   if (starts === 'later') run.flow.happen(run.task.suspended);
   const result = starts === 'later' ? run.maybe(work) : work();
   link(run, promise, Slot.result, result.length > 0 ? wait(run, result) : NOTHING);

@@ -54,6 +54,11 @@ export function wholeOf(object: Obj): Obj | undefined {
   return parent?.kind === object.kind && parent.taken === object.taken ? parent : undefined;
 }
 
+/** Whether a search came to an unseen part from its whole. It shares the whole's fate, but what it holds does not yet. */
+export function isReachedAsPart({ object, holder }: Reached): boolean {
+  return holder !== undefined && wholeOf(object) === holder.object;
+}
+
 /** How a local object, or one that it is part of, may have entered a vault. */
 export function entryOf(run: Run, object: Obj): Entry | undefined {
   if (!object.isLocal) return undefined;

@@ -50,6 +50,8 @@ export interface Task {
   readonly outer: Task | undefined;
   /** Set once the task has waited, so that its starter has gone on. */
   readonly suspended: bigint;
+  /** The older variables that it reads after that. */
+  readonly variables: Set<Variable>;
 }
 
 /** The most passes that a loop may need. */

@@ -4,7 +4,7 @@ import { Callees } from '../../callees.js';
 import { hasBody, unwrap, type Body } from '../../syntax.js';
 import { checkUse } from '../effects/expiry.js';
 import { leak } from '../effects/leak.js';
-import { touch } from '../effects/tasks.js';
+import { touch, touchVariable } from '../effects/tasks.js';
 import { valueIn } from '../model/flow.js';
 import { literalSelector, unseen } from '../model/heap.js';
 import { idOf } from '../model/ids.js';
@@ -12,6 +12,7 @@ import { NOTHING, type Obj, type Value, type Variable } from '../model/objects.j
 import type { Run } from '../model/run.js';
 import { ARGUMENTS, Captures, ownerOf, THIS } from './captures.js';
 import { isModuleCode, sharedNamesOf } from './module-variables.js';
+import { assignedIn } from '../calls/replaceable.js';
 
 export function newVariable(run: Run, declaration: ts.Node): Variable {
   const time = run.now();
@@ -98,12 +99,17 @@ export function assign(run: Run, name: ts.Identifier, value: Value): void {
   give(run, variable, value);
 }
 
+function isReassignable({ declaration }: Variable): boolean {
+  const name = ts.getNameOfDeclaration(declaration as ts.Declaration);
+  return !!name && ts.isIdentifier(name) && assignedIn(declaration.getSourceFile()).has(name.text);
+}
+
 /** Reads a variable, which uses what it holds. */
 export function readVariable(run: Run, variable: Variable, whole: boolean): Value {
   const value = valueIn(run.flow.state, variable);
-  if (value.length === 0) return value;
   checkUse(run, value, variable, whole);
   touch(run, value);
+  if (run.task && isReassignable(variable)) touchVariable(run, variable);
   return value;
 }
 
