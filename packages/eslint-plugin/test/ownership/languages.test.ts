@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { lint } from '../support/lint.js';
 
-const found = (...args: Parameters<typeof lint>) => lint(...args).map(({ file, line, rule }) => `${file}:${line} ${rule}`);
+const found = (...args: Parameters<typeof lint>) =>
+  lint(...args).map(({ file, line, rule }) => `${file}:${line} ${rule}`);
 
 test('JavaScript is checked through its JSDoc types and tags', () => {
   const sources = {

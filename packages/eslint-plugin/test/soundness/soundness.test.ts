@@ -8,7 +8,13 @@ import { WORLD } from './world.js';
 const COUNT = Number(process.env.PROGRAMS ?? 400);
 const SEED = Number(process.env.SEED ?? 1);
 const BATCH = 200;
-const RULES = ['no-resource-escape', 'no-guard-escape', 'no-foreign-alias', 'no-readonly-mutation', 'no-unverified-call'];
+const RULES = [
+  'no-resource-escape',
+  'no-guard-escape',
+  'no-foreign-alias',
+  'no-readonly-mutation',
+  'no-unverified-call',
+];
 
 test(`each of ${COUNT} generated programs that does harm when it runs has a finding`, { timeout: 0 }, async () => {
   const all = fc.sample(programs, { seed: SEED, numRuns: COUNT });

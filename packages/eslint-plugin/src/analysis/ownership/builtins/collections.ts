@@ -188,6 +188,9 @@ export const COLLECTIONS: Readonly<Record<string, Rows>> = {
     new: { returns: mapOf(part(entry, '0'), part(entry, '1')) },
     groupBy: { calls: convert, returns: mapOf(outcome, arrayOf(entry)) },
   },
+  // A weak collection gives no way back to its keys.
+  WeakMap: { ...map, set: { ...map.set, stores: [{ into: self, key: Slot.any, value: arg(1) }] } },
+  WeakSet: { ...set, add: MUTATES_AND_RETURNS },
   Set: set,
   SetConstructor: { new: { returns: objectOf(entry) } },
   WeakRef: { deref: { returns: element } },

@@ -11,6 +11,7 @@ import { isIndex, Slot } from '../model/slots.js';
 import { iterate, setField } from '../syntax/members.js';
 import { all, cancel, chain, deferred, fromAsync, outcomeOf, race, schedule } from './promises.js';
 import type { Intrinsic } from './row.js';
+import { listen, unlisten } from './listeners.js';
 
 /** The arguments that an array stands for, as in `apply`. */
 function spread(run: Run, lists: Value): Arguments {
@@ -111,6 +112,8 @@ export const INTRINSICS: Readonly<Record<Intrinsic, (run: Run, call: Call) => Va
   schedule: (run, call) => schedule(run, call, 2),
   scheduleNow: (run, call) => schedule(run, call, 1),
   cancel,
+  listen,
+  unlisten,
   call: (run, call) => forward(run, call.receiver, argumentAt(call.args, 0), dropArguments(call.args, 1), call),
   apply: (run, call) =>
     forward(run, call.receiver, argumentAt(call.args, 0), spread(run, argumentAt(call.args, 1)), call),

@@ -24,16 +24,17 @@ const timers: Rows = {
   ...each('clearTimeout clearInterval clearImmediate cancelAnimationFrame cancelIdleCallback', { intrinsic: 'cancel' }),
 };
 
-/** A listener runs whenever the event fires, for as long as the emitter lives. */
-const listens: Row = { stores: [{ into: self, key: Slot.source, value: arg(1) }], mutates: self, returns: self };
+const listens: Row = { intrinsic: 'listen' };
+const unlistens: Row = { intrinsic: 'unlisten' };
 const eventTarget: Rows = {
   addEventListener: listens,
-  removeEventListener: MUTATES,
+  removeEventListener: unlistens,
   dispatchEvent: { retains: arg(0) },
 };
 const emitter: Rows = {
   ...each('on once addListener prependListener prependOnceListener', listens),
-  ...each('off removeListener removeAllListeners setMaxListeners', MUTATES_AND_RETURNS),
+  ...each('off removeListener', unlistens),
+  ...each('removeAllListeners setMaxListeners', MUTATES_AND_RETURNS),
   ...each('listenerCount eventNames getMaxListeners', READS),
   ...each('listeners rawListeners', { returns: made('array', { [Slot.any]: part(self, Slot.source) }) }),
   new: READS,

@@ -34,6 +34,8 @@ export type Intrinsic =
   | 'schedule'
   | 'scheduleNow'
   | 'cancel'
+  | 'listen'
+  | 'unlisten'
   | 'call'
   | 'apply'
   | 'reflectApply'

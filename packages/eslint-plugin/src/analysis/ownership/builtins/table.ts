@@ -12,7 +12,8 @@ const TABLE = new Map(Object.entries({ ...LANGUAGE, ...COLLECTIONS, ...PLATFORM 
 /** Types that share the rows of another. */
 const SYNONYMS: readonly (readonly [RegExp, string])[] = [
   [/^(?:Readonly|Concat)Array$/, 'Array'],
-  [/^(?:Readonly|Weak)(Map|Set)(Constructor)?$/, '$1$2'],
+  [/^Readonly(Map|Set)$/, '$1'],
+  [/^Weak((?:Map|Set)Constructor)$/, '$1'],
   [/^(?:Big)?(?:Int|Uint|Float)\d+(?:Clamped)?Array(Constructor)?$/, 'TypedArray$1'],
   [/^Shared(ArrayBuffer(?:Constructor)?)$/, '$1'],
   [/^(?:Async)?(?:Generator|Iterable|(?:Iterable|Array|Map|Set|String|RegExpString)?Iterator(?:Object)?)$/, 'Iterator'],

@@ -10,7 +10,7 @@ import { iterate } from '../syntax/members.js';
 import { selectorOf } from '../syntax/variables.js';
 import { argumentsFrom, isFunction, type Arguments, type Call } from './arguments.js';
 import { construct } from './construct.js';
-import { callMember, callSymbol, callValue } from './dispatch.js';
+import { callMember, callSymbol, callValue, oneOf } from './dispatch.js';
 
 function evaluateArguments(run: Run, nodes: readonly ts.Expression[]): Arguments {
   const values: Value[] = [];
@@ -69,7 +69,12 @@ function evaluateInvocation(
   const call = callAt(run, node, receiver, operands);
   const symbol = access.symbol?.();
   if (callee.expression.kind === ts.SyntaxKind.SuperKeyword) return callSymbol(run, symbol, key, call, true);
-  return callMember(run, key, call, symbol);
+  const { among } = access;
+  if (!among) return callMember(run, key, call, symbol);
+  const owner = run.checker.getTypeAtLocation(callee.expression);
+  const memberNamed = (name: string): ts.Symbol | undefined => run.types.membersNamed(owner, name)[0];
+  if (!among.every(memberNamed)) return callMember(run, key, call, symbol);
+  return oneOf(run, among, (name) => callMember(run, name, call, memberNamed(name)));
 }
 
 export function evaluateCall(run: Run, node: ts.CallExpression): Value {

@@ -13,6 +13,7 @@ import { Slot } from '../model/slots.js';
 import { nameOf } from '../report/names.js';
 import { isExact, receiverFor } from '../syntax/members.js';
 import { argumentsFrom, resultTypeOf, type Call } from './arguments.js';
+import { ConstantFunctions } from './constant-functions.js';
 import { Contracts } from './contracts.js';
 import { callGuardMethod, callLender, callUpdate, loanOf, passesGuard, updatedGuardOf } from './lenders.js';
 import { hasUnseenImplementation } from './replaceable.js';
@@ -20,7 +21,7 @@ import { callUnit } from './units.js';
 import { callUnseen, consume } from './unseen.js';
 
 /** Makes one of several calls, and goes on from all of them. */
-function oneOf<T>(run: Run, choices: readonly T[], each: (choice: T) => Value): Value {
+export function oneOf<T>(run: Run, choices: readonly T[], each: (choice: T) => Value): Value {
   const [first] = choices;
   if (choices.length < 2) return first === undefined ? NOTHING : each(first);
   const { at } = run.frame;
@@ -111,7 +112,11 @@ export function callMember(run: Run, name: string, call: Call, seen?: ts.Symbol)
     if (row && !seen) {
       choices.push(() => applyRow(run, row, name, alone, undefined));
     } else if (name === Slot.any || (isStored && !run.project.use(Builtins).rowOf(seen))) {
-      choices.push(() => callValue(run, read(run, [object], name), alone));
+      choices.push(() => {
+        const stored = read(run, [object], name);
+        const isUnknown = stored.length === 0 && object.kind !== 'fresh';
+        return isUnknown ? callSymbol(run, undefined, 'a computed method', alone) : callValue(run, stored, alone);
+      });
     } else {
       for (const symbol of methodsOf(run, object, name, seen)) cached(bySymbol, symbol, () => []).push(object);
     }
@@ -148,6 +153,8 @@ function callObject(run: Run, callee: Obj, call: Call): Value {
     consume(run, run.project.use(Contracts).ofFunction(symbol), call, symbol?.name ?? '');
     return unseen(run, 'owned', run.frame.at, resultTypeOf(run, call, symbol));
   }
+  const bodies = run.project.use(ConstantFunctions).bodiesOf(callee);
+  if (bodies.length > 0) return oneOf(run, bodies, (body) => callUnit(run, body, call));
   // An arrow function in a field keeps the object that it was read from.
   const isField =
     parent &&

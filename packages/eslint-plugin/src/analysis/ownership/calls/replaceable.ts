@@ -1,6 +1,7 @@
 import ts from 'typescript';
 import { cached } from '../../cached.js';
-import { isAssignment, unwrap, walk } from '../../syntax.js';
+import { isWritten } from '../../references.js';
+import { walk } from '../../syntax.js';
 
 const assignedByFile = new WeakMap<ts.SourceFile, ReadonlySet<string>>();
 
@@ -9,10 +10,8 @@ export function assignedIn(file: ts.SourceFile): ReadonlySet<string> {
   return cached(assignedByFile, file, () => {
     const names = new Set<string>();
     walk(file, (node) => {
-      if (!isAssignment(node)) return;
-      const target = unwrap(node.left);
-      if (ts.isPropertyAccessExpression(target)) names.add(target.name.text);
-      else if (!ts.isElementAccessExpression(target)) walk(target, (each) => void (ts.isIdentifier(each) && names.add(each.text)));
+      if (ts.isIdentifier(node) && isWritten(node)) names.add(node.text);
+      else if (ts.isPropertyAccessExpression(node) && isWritten(node)) names.add(node.name.text);
     });
     return names;
   });

@@ -20,6 +20,7 @@ import { setField } from '../syntax/members.js';
 import { arrivals, executeBlock, exitWith, joinExits } from '../syntax/statements.js';
 import { declare } from '../syntax/variables.js';
 import { argumentAt, argumentsFrom, isFunction, type Call } from './arguments.js';
+import { choosesMembers, keepChosen } from './chosen-members.js';
 
 /** How deep a function that is given a callback is executed in place. Below, its summary is used. */
 const INLINE_DEPTH = 12;
@@ -208,5 +209,7 @@ export function callUnit(run: Run, unit: Callable, call: Call, code?: Code): Val
   }
   const parameters = parametersOf(unit);
   const context = inputs.map((value, index) => presenceOf(value, parameters[index - 1]));
-  return replay(run, run.project.use(Summaries).of(unit, context), inputs);
+  const since = run.now();
+  const result = replay(run, run.project.use(Summaries).of(unit, context), inputs);
+  return hasBody(unit) && choosesMembers(unit) ? keepChosen(run, result, call.type?.(), since) : result;
 }

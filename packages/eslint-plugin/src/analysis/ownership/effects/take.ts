@@ -101,9 +101,7 @@ export function remove(run: Run, owners: Value, key: string, selector = literalS
   for (const part of [...owner.parts.values()]) {
     if (run.types.isByValue(part.type)) continue;
     const isElement = !isProperty(part.key ?? Slot.any);
-    const isNamed = isElement
-      ? selector === EVERY || part.selector === selector
-      : literalSelector(part.key ?? '') === selector;
+    const isNamed = [part.selector, isElement ? EVERY : literalSelector(part.key ?? '')].includes(selector);
     if (isNamed) detach(run, [part]);
     // The element itself may be what names it, as in `set.delete(item)`.
     const holder = isElement && !isNamed && [...part.variables].find((variable) => variable.selector === selector);

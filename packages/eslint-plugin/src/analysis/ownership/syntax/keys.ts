@@ -1,3 +1,4 @@
+import { unionConstituents } from 'ts-api-utils';
 import ts from 'typescript';
 import { Callees } from '../../callees.js';
 import { unwrap } from '../../syntax.js';
@@ -18,6 +19,12 @@ function computedKey(run: Run, expression: ts.Expression): string {
   return type.isStringLiteral() ? type.value : Slot.any;
 }
 
+/** The names that a computed key may be, where its type lists them. */
+function namesAmong(run: Run, key: ts.Expression): string[] | undefined {
+  const members = unionConstituents(run.checker.getTypeAtLocation(key));
+  return members.every((member) => member.isStringLiteral()) ? members.map(({ value }) => value) : undefined;
+}
+
 /** The key that a name in a literal, class or pattern stands for. */
 export function keyOfName(run: Run, name: ts.PropertyName): string {
   return ts.isComputedPropertyName(name) ? computedKey(run, name.expression) : name.text;
@@ -32,7 +39,11 @@ export function accessOf(run: Run, node: ts.AccessExpression): { key: string; ac
     access: {
       hint: () => run.checker.getTypeAtLocation(node),
       symbol: () => run.project.use(Callees).symbolOf(node),
-      selector: !isNamed && key === Slot.any ? selectorOf(run, node.argumentExpression) : undefined,
+      ...(!isNamed &&
+        key === Slot.any && {
+          selector: selectorOf(run, node.argumentExpression),
+          among: namesAmong(run, node.argumentExpression),
+        }),
     },
   };
 }

@@ -23,6 +23,8 @@ export interface Access extends Reading {
   readonly symbol?: () => ts.Symbol | undefined;
   /** Read through `super`, so exactly the member that the syntax names. */
   readonly inherited?: boolean;
+  /** The names that a computed key may be. */
+  readonly among?: readonly string[] | undefined;
 }
 
 /** Tells quickly that a name is no accessor anywhere, as almost none is. */
@@ -81,6 +83,12 @@ export function receiverFor(run: Run, object: Obj): Value {
 
 /** Reads a property, through its getter if it has one. */
 export function getMember(run: Run, owners: Value, key: string, access: Access = {}): Value {
+  const { among } = access;
+  if (among && key === Slot.any) {
+    // An element of a record is named by its selector, which a later `delete` may match.
+    const isListed = ({ type }: Obj): boolean => among.some((name) => run.types.membersNamed(type, name).length > 0);
+    if (owners.every(isListed)) return gather(among, (name) => getMember(run, owners, name, access));
+  }
   if (owners.length === 0 || !hasAccessors(run, key)) return read(run, owners, key, access);
   return gather(owners, (owner) => {
     const call = { receiver: receiverFor(run, owner), args: NO_ARGUMENTS, type: access.hint };

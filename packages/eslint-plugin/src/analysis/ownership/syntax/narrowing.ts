@@ -2,9 +2,10 @@ import { unionConstituents } from 'ts-api-utils';
 import ts from 'typescript';
 import { Callees } from '../../callees.js';
 import { unwrap } from '../../syntax.js';
+import { isFunction } from '../calls/arguments.js';
 import { finish } from '../effects/tasks.js';
 import { join, UNREACHABLE, valueIn, type State } from '../model/flow.js';
-import { NOTHING, type Value } from '../model/objects.js';
+import { NOTHING, type Obj, type Value } from '../model/objects.js';
 import type { Run } from '../model/run.js';
 import { evaluate } from './expressions.js';
 import { variableNamed } from './variables.js';
@@ -36,15 +37,16 @@ export interface Outcomes {
   readonly whenFalse: State;
 }
 
-/** The state in which an expression is known to give no object. */
-function whenAbsent(run: Run, expression: ts.Expression): State {
+/** The state in which an expression is known to give no object, apart from those that `stays` picks. */
+function whenAbsent(run: Run, expression: ts.Expression, stays?: (object: Obj) => boolean): State {
   const before = run.flow.state;
   let node = unwrap(expression);
   if (ts.isBinaryExpression(node) && node.operatorToken.kind === SyntaxKind.EqualsToken) node = node.left;
   const variable = ts.isIdentifier(node) ? variableNamed(run, node) : undefined;
   if (!variable) return before;
-  finish(run, valueIn(before, variable));
-  run.flow.set(variable, NOTHING);
+  const value = valueIn(before, variable);
+  finish(run, value);
+  run.flow.set(variable, stays ? value.filter(stays) : NOTHING);
   const absent = run.flow.state;
   run.flow.state = before;
   return absent;
@@ -53,6 +55,18 @@ function whenAbsent(run: Run, expression: ts.Expression): State {
 function isNullish(expression: ts.Expression): boolean {
   const node = unwrap(expression);
   return node.kind === SyntaxKind.NullKeyword || (ts.isIdentifier(node) && node.text === 'undefined');
+}
+
+/** Evaluates `subject === constant` where that may rule objects out, and gives the states where it holds and fails. */
+function compare(run: Run, subject: ts.Expression, constant: ts.Expression): [State, State] | undefined {
+  const isTypeTest = ts.isTypeOfExpression(subject) && ts.isStringLiteralLike(constant);
+  if (!isTypeTest && !isNullish(constant)) return undefined;
+  const operand = isTypeTest ? subject.expression : subject;
+  evaluate(run, operand);
+  const { state } = run.flow;
+  if (isTypeTest && constant.text === 'function') return [state, state];
+  if (!isTypeTest || constant.text !== 'object') return [whenAbsent(run, operand), state];
+  return [state, whenAbsent(run, operand, (object) => isFunction(run, object))];
 }
 
 function testBinary(run: Run, { left, operatorToken: { kind }, right }: ts.BinaryExpression): Outcomes | undefined {
@@ -71,11 +85,10 @@ function testBinary(run: Run, { left, operatorToken: { kind }, right }: ts.Binar
   }
   const equals = kind === SyntaxKind.EqualsEqualsEqualsToken || kind === SyntaxKind.EqualsEqualsToken;
   const differs = kind === SyntaxKind.ExclamationEqualsEqualsToken || kind === SyntaxKind.ExclamationEqualsToken;
-  const subject = isNullish(right) ? left : isNullish(left) ? right : undefined;
-  if (!subject || !(equals || differs)) return undefined;
-  evaluate(run, subject);
-  const [absent, present] = [whenAbsent(run, subject), run.flow.state];
-  return { value: NOTHING, whenTrue: equals ? absent : present, whenFalse: equals ? present : absent };
+  const sides = equals || differs ? (compare(run, left, right) ?? compare(run, right, left)) : undefined;
+  if (!sides) return undefined;
+  const [same, other] = sides;
+  return { value: NOTHING, whenTrue: equals ? same : other, whenFalse: equals ? other : same };
 }
 
 /** Evaluates a condition, and gives the state on each side of it. */
