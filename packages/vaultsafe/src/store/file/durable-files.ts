@@ -1,12 +1,23 @@
-import { realpathSync } from 'node:fs';
-import fs from 'node:fs/promises';
+import fs from 'node:fs';
 import path from 'node:path';
+import { promisify } from 'node:util';
 import { errorCode } from '../error-code.js';
+
+// What waits for the disk goes to the thread pool. What the kernel answers from its caches does not: the trip there and
+// back would take several times as long as the call, with the lock held.
+const fsync = promisify(fs.fsync);
+const open = promisify(fs.open);
+const readFile = promisify(fs.readFile);
+const rename = promisify(fs.rename);
+const writeFile = promisify(fs.writeFile);
+
+/** Up to this size a value is read and written on the calling thread. */
+const SMALL = 16 * 1024;
 
 /** Resolves the links in the part of an absolute path that exists. */
 export function canonicalPath(absolute: string): string {
   try {
-    return realpathSync.native(absolute);
+    return fs.realpathSync.native(absolute);
   } catch {
     const parent = path.dirname(absolute);
     return parent === absolute ? absolute : path.join(canonicalPath(parent), path.basename(absolute));
@@ -16,20 +27,20 @@ export function canonicalPath(absolute: string): string {
 async function syncDirectory(directory: string): Promise<void> {
   // Windows cannot sync a directory.
   if (process.platform === 'win32') return;
-  const handle = await fs.open(directory, 'r');
+  const fd = fs.openSync(directory, 'r');
   try {
-    await handle.sync();
+    await fsync(fd);
   } catch (error) {
     // Nor can some file systems.
     if (errorCode(error) !== 'EINVAL') throw error;
   } finally {
-    await handle.close();
+    fs.closeSync(fd);
   }
 }
 
 /** Creates a directory and its parents so that they outlast a power cut. */
 export async function createDirectory(directory: string): Promise<void> {
-  const first = await fs.mkdir(directory, { recursive: true });
+  const first = await fs.promises.mkdir(directory, { recursive: true });
   if (first === undefined) return;
   for (let made = directory; made.length >= first.length; made = path.dirname(made)) {
     await syncDirectory(path.dirname(made));
@@ -39,7 +50,7 @@ export async function createDirectory(directory: string): Promise<void> {
 /** A file's text, or undefined if there is no such file. */
 export async function readIfPresent(file: string): Promise<string | undefined> {
   try {
-    return await fs.readFile(file, 'utf8');
+    return fs.statSync(file).size <= SMALL ? fs.readFileSync(file, 'utf8') : await readFile(file, 'utf8');
   } catch (error) {
     if (errorCode(error) === 'ENOENT') return undefined;
     throw error;
@@ -52,18 +63,19 @@ export async function readIfPresent(file: string): Promise<string | undefined> {
  */
 export async function replaceFile(file: string, draft: string, text: string, mayProceed: () => void): Promise<void> {
   try {
-    const handle = await fs.open(draft, 'w');
+    const fd = await open(draft, 'w');
     try {
-      await handle.writeFile(text);
-      await handle.sync();
+      if (text.length <= SMALL) fs.writeFileSync(fd, text);
+      else await writeFile(fd, text);
+      await fsync(fd);
     } finally {
-      await handle.close();
+      fs.closeSync(fd);
     }
     mayProceed();
-    await fs.rename(draft, file);
+    await rename(draft, file);
   } catch (error) {
     // A full disk gets its space back. The write's own failure is the one to report.
-    await fs.unlink(draft).catch(() => undefined);
+    await fs.promises.unlink(draft).catch(() => undefined);
     throw error;
   }
   await syncDirectory(path.dirname(file));

@@ -32,6 +32,7 @@ export class LockFile {
   readonly #driver: LockDriver;
   readonly #path: string;
   readonly #fd: number;
+  #inode: bigint | undefined;
   #locked = false;
 
   constructor(lockDriver: LockDriver, path: string) {
@@ -53,7 +54,7 @@ export class LockFile {
   /** Whether the path still leads to this file. If not, the lock keeps nobody out. */
   isInPlace(): boolean {
     const named = fs.statSync(this.#path, { bigint: true, throwIfNoEntry: false });
-    return named?.ino === fs.fstatSync(this.#fd, { bigint: true }).ino;
+    return named?.ino === (this.#inode ??= fs.fstatSync(this.#fd, { bigint: true }).ino);
   }
 
   /** Marks an empty file as changed now. Unlike setting its times, this does not need its owner. */
