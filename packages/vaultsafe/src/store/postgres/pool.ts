@@ -8,7 +8,7 @@ export interface PostgresPool {
 
 /** The part of a `pg` PoolClient that the store uses. */
 export interface PostgresConnection {
-  query(query: { text: string; values: unknown[] }): Promise<unknown>;
+  query(query: string | { text: string }, values: unknown[]): Promise<unknown>;
   release(destroy?: boolean): void;
   on(event: 'error', listener: (error: Error) => void): unknown;
   removeListener(event: 'error', listener: (error: Error) => void): unknown;

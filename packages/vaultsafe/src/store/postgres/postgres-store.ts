@@ -96,7 +96,9 @@ async function attempt(
 
 interface Row {
   readonly value?: string | null;
-  readonly fence?: string;
+  /** Text, a number or a bigint, as the pool's type parsers decide. */
+  readonly fence?: unknown;
+  readonly seconds?: unknown;
 }
 
 async function queueForRow(
@@ -139,6 +141,8 @@ async function cancelWait(pool: PostgresPool, label: string): Promise<void> {
 
 function holdOf(session: Session, sql: Statements, request: StoreRequest, row: Row): StoreHold {
   session.onBroken = request.onLost;
+  // It never falls behind the server's clock, so it also rises past a hold that was rolled back.
+  const fence = Math.max(Number(row.fence ?? 0) + 1, Math.floor(Number(row.seconds ?? 0) * 1e6));
   /** If the transaction cannot even be rolled back, the connection and its lock are gone. */
   const rollBack = async (cause?: unknown): Promise<void> => {
     try {
@@ -150,7 +154,7 @@ function holdOf(session: Session, sql: Statements, request: StoreRequest, row: R
   };
   const commit = async (text: string | undefined): Promise<void> => {
     try {
-      const values = text === undefined ? [request.key, row.fence] : [request.key, row.fence, text];
+      const values = text === undefined ? [request.key, fence] : [request.key, fence, text];
       const { rowCount } = await session.query(sql.update(text !== undefined), values);
       if (rowCount !== 1) throw new Error(`a trigger or policy on ${sql.table} skipped the update`);
     } catch (error) {
@@ -163,7 +167,7 @@ function holdOf(session: Session, sql: Statements, request: StoreRequest, row: R
   };
   return {
     text: row.value ?? undefined,
-    fence: Number(row.fence ?? 0),
+    fence,
     release: (text) => (request.mode === 'read' ? rollBack() : commit(text)),
   };
 }

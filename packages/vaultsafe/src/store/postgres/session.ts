@@ -15,7 +15,7 @@ export class Session {
   onBroken: ((cause: unknown) => void) | undefined;
   readonly #connection: PostgresConnection;
   readonly #signal: AbortSignal;
-  readonly #overrides: object;
+  readonly #hasQueryTimeout: boolean;
   #returned = false;
 
   /** Borrows a connection. Gives undefined if the pool has none to spare by the deadline. */
@@ -44,8 +44,7 @@ export class Session {
   private constructor(pool: PostgresPool, connection: PostgresConnection, signal: AbortSignal) {
     this.#connection = connection;
     this.#signal = signal;
-    // The pool's limit on a query would cut a wait for the lock short.
-    this.#overrides = settingsOf(pool).query_timeout ? { query_timeout: MAX_DELAY } : {};
+    this.#hasQueryTimeout = Boolean(settingsOf(pool).query_timeout);
     // The pool does not listen to a connection on loan, and an unheard error ends the process.
     connection.on('error', this.#broken);
     signal.addEventListener('abort', this.destroy);
@@ -55,7 +54,9 @@ export class Session {
   async query(text: string, values: unknown[] = []): Promise<Result> {
     this.#signal.throwIfAborted();
     if (this.#returned) throw new Error('the connection to PostgreSQL has closed');
-    const results = await this.#connection.query({ text, values, ...this.#overrides });
+    // The pool's limit on a query would cut a wait for the lock short. Plain text spares pg a slow copy of the object.
+    const query = this.#hasQueryTimeout ? { text, query_timeout: MAX_DELAY } : text;
+    const results = await this.#connection.query(query, values);
     return (Array.isArray(results) ? results.at(-1) : results) as Result;
   }
 

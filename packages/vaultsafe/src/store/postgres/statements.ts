@@ -48,14 +48,14 @@ export class Statements {
    */
   queue(key: string, mode: Mode, wait: boolean): string {
     const take = `pg_${wait ? '' : 'try_'}advisory_xact_lock${mode === 'read' ? '_shared' : ''}`;
-    const bits = BigInt(`0x${key.slice(0, 15)}`);
-    return `SELECT 1 WHERE ${take}(${literal(this.table)}::regclass::oid::bigint # ${String(bits)})${wait ? ' IS NOT NULL' : ''}`;
+    const lock = `${take}(int8xor(int8(${literal(this.table)}::regclass), ${String(BigInt(`0x${key.slice(0, 15)}`))}))`;
+    return wait ? `SELECT ${lock}` : `SELECT WHERE ${lock}`;
   }
 
-  /** The fence never falls behind the clock, so it also rises past a hold that was rolled back. */
+  /** The server parses and plans this at every hold, and each operator or cast adds to that, so it computes nothing. */
   lockRow(key: string, mode: Mode): string {
     return (
-      `SELECT value, greatest(fence + 1, (date_part('epoch', clock_timestamp()) * 1e6::float8)::bigint)::text AS fence ` +
+      `SELECT value, fence, date_part('epoch', clock_timestamp()) AS seconds ` +
       `FROM ${this.table} WHERE key = ${literal(key)} FOR ${mode === 'read' ? 'SHARE' : 'UPDATE'}`
     );
   }
