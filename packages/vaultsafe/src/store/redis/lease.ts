@@ -8,6 +8,7 @@ export class Lease {
   readonly #onLost: (cause: unknown) => void;
   #renewal: NodeJS.Timeout | undefined;
   #expiry: NodeJS.Timeout | undefined;
+  #endsAt = 0;
   #lastFailure: unknown;
   #stopped = false;
 
@@ -26,11 +27,11 @@ export class Lease {
   }
 
   #extend(sentAt: number): void {
-    const age = performance.now() - sentAt;
+    this.#endsAt = sentAt + this.#duration;
     this.#lastFailure = undefined;
     clearTimeout(this.#expiry);
-    this.#expiry = setTimeout(this.#expire, Math.max(0, Math.floor(this.#duration - age))).unref();
-    this.#renewIn(this.#duration / 3 - age);
+    this.#expiry = undefined;
+    this.#renewIn(sentAt + this.#duration / 3 - performance.now());
   }
 
   #renewIn(delay: number): void {
@@ -39,6 +40,12 @@ export class Lease {
 
   readonly #sendRenewal = (): void => {
     const sentAt = performance.now();
+    if (sentAt >= this.#endsAt) {
+      this.#expire();
+      return;
+    }
+    // Most holds end before their first renewal, and so need no second timer.
+    this.#expiry ??= setTimeout(this.#expire, Math.floor(this.#endsAt - sentAt)).unref();
     this.#renew().then(
       (isHeld) => {
         if (this.#stopped) return;

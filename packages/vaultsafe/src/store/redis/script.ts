@@ -31,6 +31,39 @@ local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
 local stored = redis.call('HMGET', vault, 'queue', 'fence', 'turn')
 local turn = tonumber(stored[3]) or 0
+local acquires = operation == 'wait' or operation == 'try'
+
+local function digits(number) return string.format('%.0f', number) end
+local function address(id) return string.match(id, '^[^.]+') end
+
+local function next_fence()
+  return digits(math.max((tonumber(stored[2]) or 0) + 1, time[1] * 1000000 + time[2]))
+end
+
+local function release(entries, answer)
+  if argument then redis.call('HSET', vault, 'queue', entries, 'value', argument)
+  else redis.call('HSET', vault, 'queue', entries) end
+  redis.call('SET', KEYS[2], token, 'PX', '${RECEIPT_LIFETIME}')
+  return answer
+end
+
+-- Most calls change the first entry and wake nobody, so they need not take the queue apart.
+local first, first_mode, first_state, first_expiry, rest = string.match(stored[1] or '', '^(%S+) (%a) (%a) (%d+);(.*)')
+local first_lives = first and tonumber(first_expiry) > now
+if acquires and mode == 'w' then
+  local resumes = first_lives and first_state == 'k' and address(first) == address(token)
+    and not string.find(rest, token .. ' ', 1, true)
+  if resumes or not first then
+    local fence, entries = next_fence(), token .. ' w h ' .. digits(now + argument) .. ';' .. (rest or '')
+    redis.call('HSET', vault, 'queue', entries, 'fence', fence, 'turn', resumes and stored[3] or digits(now + ${TURN}))
+    return { fence, redis.call('HGET', vault, 'value') }
+  end
+elseif operation == 'release' and first_lives and first == token and first_state == 'h' then
+  if rest == '' then return release('', ${Released.yes}) end
+  if first_mode == 'w' and turn > now and tonumber(string.match(rest, '^%S+ %a n (%d+);') or 0) > now then
+    return release(token .. ' w k ' .. stored[3] .. ';' .. rest, ${Released.andKeptThePlace})
+  end
+end
 
 local queue, mine = {}, nil
 for id, wants, state, expiry in string.gmatch(stored[1] or '', '(%S+) (%a) (%a) (%d+);') do
@@ -41,9 +74,6 @@ for id, wants, state, expiry in string.gmatch(stored[1] or '', '(%S+) (%a) (%a) 
   end
 end
 if #queue == 1 and queue[1].state == 'k' then queue, mine = {}, nil end
-
-local function digits(number) return string.format('%.0f', number) end
-local function address(id) return string.match(id, '^[^.]+') end
 
 local function may_hold(place)
   return queue[place] and (place == 1 or (queue[1].mode == 'r' and queue[place].mode == 'r'))
@@ -83,30 +113,25 @@ local function advance()
   return is_mine
 end
 
-local function save(...)
+local function joined()
   local entries = {}
   for place, entry in ipairs(queue) do
     entries[place] = entry.token .. ' ' .. entry.mode .. ' ' .. entry.state .. ' ' .. entry.expiry .. ';'
   end
-  redis.call('HSET', vault, 'queue', table.concat(entries), ...)
+  return table.concat(entries)
 end
 
-if operation == 'wait' or operation == 'try' then
-  local first = queue[1]
-  local resumes = not mine and mode == 'w' and first and first.state == 'k' and address(first.token) == address(token)
-  if resumes then
-    mine, first.token, first.state = first, token, 't'
-  elseif not mine then
+local function save(...) redis.call('HSET', vault, 'queue', joined(), ...) end
+
+if acquires then
+  if not mine then
     mine = { token = token, mode = mode, state = 'q' }
     queue[#queue + 1] = mine
   end
   mine.expiry = digits(now + argument)
   if advance() then
     local fence = stored[2] or '0'
-    if mine.state ~= 'h' and mode == 'w' then
-      fence = digits(math.max((tonumber(fence) or 0) + 1, time[1] * 1000000 + time[2]))
-      if not resumes then turn = now + ${TURN} end
-    end
+    if mine.state ~= 'h' and mode == 'w' then fence, turn = next_fence(), now + ${TURN} end
     mine.state = 'h'
     save('fence', fence, 'turn', digits(turn))
     return { fence, redis.call('HGET', vault, 'value') }
@@ -149,9 +174,7 @@ else
   leave()
 end
 advance()
-if argument then save('value', argument) else save() end
-redis.call('SET', KEYS[2], token, 'PX', '${RECEIPT_LIFETIME}')
-return queue[1] == mine and ${Released.andKeptThePlace} or ${Released.yes}
+return release(joined(), queue[1] == mine and ${Released.andKeptThePlace} or ${Released.yes})
 `;
 
 const SHA = createHash('sha1').update(SOURCE).digest('hex');
