@@ -1,5 +1,6 @@
 import ts from 'typescript';
 import { cached } from './cached.js';
+import { instanceTypeOf } from './heritage.js';
 import { MemberIndex, type Member } from './member-index.js';
 import type { Project } from './project.js';
 import { hasBody, unwrap, type Body } from './syntax.js';
@@ -94,21 +95,16 @@ export class Callees {
     if (name.startsWith('#') || this.#project.program.isSourceFileDefaultLibrary(owner.getSourceFile())) return [];
     if (ts.getCombinedModifierFlags(declaration) & (ts.ModifierFlags.Private | ts.ModifierFlags.Static)) return [];
 
-    const base = this.#instanceType(owner);
+    const base = instanceTypeOf(this.#checker, owner);
     return this.#project
       .use(MemberIndex)
       .named(name)
       .filter((member) => {
         if (member.parent === owner || ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Static) return false;
-        const type = this.#instanceType(member.parent);
+        const type = instanceTypeOf(this.#checker, member.parent);
         if (this.#declaresItself(member.parent, type, base.symbol)) return true;
         return structural && this.#checker.isTypeAssignableTo(type, base);
       });
-  }
-
-  #instanceType(owner: ts.Node): ts.Type {
-    const type = this.#checker.getTypeAtLocation(owner);
-    return ts.isClassExpression(owner) ? this.#checker.getDeclaredTypeOfSymbol(type.symbol) : type;
   }
 
   /** Assignability cannot tell whether `Queue<T>` is some `Sink<…>`, so what the source declares counts too. */

@@ -4,10 +4,10 @@ import { excerptOf, placeOf, spanOf, type Finding, type Pass } from '../finding.
 import type { Project } from '../project.js';
 import { isWritten, referencesTo } from '../references.js';
 import { alternativesOf, isNothing, resultsOf } from '../results.js';
-import { hasBody, isAssignment, outermost, unwrap, walk } from '../syntax.js';
+import { hasBody, isAssignment, outermost, unwrap, walk, type Body } from '../syntax.js';
 import { TagReach } from '../tag-reach.js';
-import { symbolTagsOf, tagsOf } from '../tags.js';
-import { unsafeCaptureIn, unsafeValue, type Capture } from './captures.js';
+import { sourcesOf, unsafeCaptureIn, unsafeValue, type Capture } from './captures.js';
+import { isRestricted, restrictedArguments } from './restricted.js';
 
 /** A forbidden capture, or a function whose source cannot be seen. */
 type Offence = Capture | 'unseen';
@@ -22,17 +22,30 @@ function firstOffence(project: Project, values: readonly ts.Expression[], seen: 
   return undefined;
 }
 
+function unsafeAmong(project: Project, values: readonly ts.Expression[]): Capture | undefined {
+  for (const node of values) {
+    const reason = unsafeValue(project, node, excerptOf(node));
+    if (reason) return { node, name: excerptOf(node), reason };
+  }
+  return undefined;
+}
+
+function capturesParameter(project: Project, factory: Body, index: number): boolean {
+  const parameter = factory.parameters[index];
+  if (!parameter || !ts.isIdentifier(parameter.name) || isRestricted(project, parameter)) return false;
+  return referencesTo(project, parameter.name).some((use) => ts.findAncestor(use, hasBody) !== factory);
+}
+
 function offenceOfCall(project: Project, call: ts.CallExpression, seen: Set<ts.Node>): Offence | undefined {
   const callee = unwrap(call.expression);
   if (ts.isPropertyAccessExpression(callee) && callee.name.text === 'bind') {
-    for (const node of call.arguments) {
-      const reason = unsafeValue(project, node, excerptOf(node));
-      if (reason) return { node, name: excerptOf(node), reason };
-    }
-    return firstOffence(project, [callee.expression], seen);
+    return unsafeAmong(project, call.arguments) ?? firstOffence(project, [callee.expression], seen);
   }
   const factories = project.use(Callees).bodiesOf(callee);
-  return factories.length > 0 ? firstOffence(project, factories.flatMap(resultsOf), seen) : 'unseen';
+  if (factories.length === 0) return 'unseen';
+  // The factory trusts its parameters' types, so the arguments that its closure keeps are judged here.
+  const kept = call.arguments.filter((_, index) => factories.some((factory) => capturesParameter(project, factory, index)));
+  return firstOffence(project, factories.flatMap(resultsOf), seen) ?? unsafeAmong(project, kept.flatMap(sourcesOf));
 }
 
 function offenceOf(project: Project, node: ts.Expression, seen: Set<ts.Node>): Offence | undefined {
@@ -45,10 +58,7 @@ function offenceOf(project: Project, node: ts.Expression, seen: Set<ts.Node>): O
   const symbol = callees.symbolOf(node);
   const declaration = symbol?.valueDeclaration;
   if (!symbol || !declaration) return 'unseen';
-  if (ts.isParameter(declaration) && ts.isIdentifier(node)) {
-    const isPromised = tagsOf(declaration.parent, 'noUnsafeCapture').some((tag) => tag.names.includes(node.text));
-    return isPromised ? undefined : 'unseen';
-  }
+  if (ts.isParameter(declaration) && ts.isIdentifier(node)) return isRestricted(project, declaration) ? undefined : 'unseen';
   if (ts.isVariableDeclaration(declaration) && declaration.initializer && ts.isIdentifier(declaration.name)) {
     const writes = referencesTo(project, declaration.name)
       .filter(isWritten)
@@ -61,24 +71,6 @@ function offenceOf(project: Project, node: ts.Expression, seen: Set<ts.Node>): O
   if (bodies.length === 0)
     return declaration.getSourceFile().isDeclarationFile && !ts.isPropertySignature(declaration) ? undefined : 'unseen';
   return bodies.map((body) => unsafeCaptureIn(project, body)).find(Boolean);
-}
-
-/** The arguments of a call that its function names in `@noUnsafeCapture`. */
-function restrictedArguments(project: Project, call: ts.CallExpression | ts.NewExpression): ts.Expression[] {
-  const declaration = project.checker.getResolvedSignature(call)?.declaration;
-  if (!declaration || ts.isJSDocSignature(declaration)) return [];
-  const tags = [
-    ...tagsOf(declaration, 'noUnsafeCapture'),
-    ...(ts.isFunctionTypeNode(declaration) ? tagsOf(declaration.parent, 'noUnsafeCapture') : []),
-    ...symbolTagsOf(project.use(Callees).symbolOf(call.expression), 'noUnsafeCapture'),
-  ];
-  const names = new Set(tags.flatMap((tag) => tag.names));
-  const given: readonly ts.Expression[] = call.arguments ?? [];
-  return declaration.parameters
-    .filter((parameter) => parameter.name.getText() !== 'this')
-    .flatMap(({ name, dotDotDotToken }, index) =>
-      names.has(name.getText()) ? given.slice(index, dotDotDotToken ? undefined : index + 1) : [],
-    );
 }
 
 function findingFor(call: ts.CallExpression | ts.NewExpression, argument: ts.Expression, offence: Offence): Finding {

@@ -3,9 +3,11 @@ import { Callees } from '../callees.js';
 import type { Project } from '../project.js';
 import { isReference, isWritten, referencesTo } from '../references.js';
 import { alternativesOf } from '../results.js';
+import { isPrimitive } from '../safety/dissect.js';
 import { isStandard } from '../safety/known-types.js';
 import { describeHazard, Safety } from '../safety/safety.js';
 import { unwrap, walk, type Body } from '../syntax.js';
+import { isRestricted } from './restricted.js';
 
 /** Something that a callback may not capture. */
 export interface Capture {
@@ -38,18 +40,37 @@ function isReassigned(project: Project, declaration: ts.Declaration): boolean {
   return ts.isIdentifier(declaration.name) && referencesTo(project, declaration.name).some(isWritten);
 }
 
-/** Why a value is not vault-safe. A readonly annotation is only a view, so a constant's source is judged too. */
+/** The values that others may hold too, and that an expression is or is built from. A literal itself is new. */
+export function sourcesOf(expression: ts.Expression): ts.Expression[] {
+  return alternativesOf(expression).flatMap((node) => {
+    if (ts.isArrayLiteralExpression(node)) return node.elements.flatMap(sourcesOf);
+    if (!ts.isObjectLiteralExpression(node)) return ts.isIdentifier(node) || ts.isPropertyAccessExpression(node) ? node : [];
+    return node.properties.flatMap((each) =>
+      ts.isPropertyAssignment(each) ? sourcesOf(each.initializer) : ts.isShorthandPropertyAssignment(each) ? each.name : [],
+    );
+  });
+}
+
+/** Whether a constant only names a new literal that nothing else uses, so that nobody can change it. */
+function isOnlyUse(project: Project, node: ts.Expression, variable: ts.VariableDeclaration): boolean {
+  const { name, initializer } = variable;
+  const isLiteral = initializer && (ts.isArrayLiteralExpression(initializer) || ts.isObjectLiteralExpression(initializer));
+  const isExported = ts.getCombinedModifierFlags(variable) & ts.ModifierFlags.Export;
+  return Boolean(isLiteral) && !isExported && ts.isIdentifier(name) && referencesTo(project, name).every((use) => use === node);
+}
+
+/** Why a value is not vault-safe. A readonly annotation is only a view, so a constant's sources are judged too. */
 export function unsafeValue(project: Project, node: ts.Expression, name: string): string | undefined {
   const pending = new Set([node]);
   for (const each of pending) {
-    const hazard = project.use(Safety).hazardBeyondClaims(project.checker.getTypeAtLocation(each));
-    if (hazard) return describeHazard(hazard, each === node ? name : each.getText());
-    const declaration = ts.isIdentifier(each) && project.use(Callees).symbolOf(each)?.valueDeclaration;
-    const isObject = project.checker.getTypeAtLocation(each).getNonNullableType().flags & ts.TypeFlags.Object;
-    if (!isObject || !declaration || !ts.isVariableDeclaration(declaration) || !declaration.initializer) continue;
-    for (const source of alternativesOf(declaration.initializer)) {
-      if (ts.isIdentifier(source) || ts.isPropertyAccessExpression(source)) pending.add(source);
-    }
+    const type = project.checker.getTypeAtLocation(each);
+    const declared = ts.isIdentifier(each) ? project.use(Callees).symbolOf(each)?.valueDeclaration : undefined;
+    const variable = declared && ts.isVariableDeclaration(declared) ? declared : undefined;
+    const hazard = project.use(Safety).hazardBeyondClaims(type);
+    const isHandedOver = each !== node && variable && isOnlyUse(project, each, variable);
+    if (hazard && !isHandedOver) return describeHazard(hazard, each === node ? name : each.getText());
+    if (!variable?.initializer || (type.isUnion() ? type.types : [type]).every(isPrimitive)) continue;
+    for (const source of sourcesOf(variable.initializer)) pending.add(source);
   }
   return undefined;
 }
@@ -61,6 +82,7 @@ function judgeBinding(project: Project, node: ts.Expression, callback: Body): Ca
   if (!symbol || !declaration || contains(callback, declaration) || isPlatform(project, symbol)) return undefined;
   const name = node.getText();
   if (isReassigned(project, declaration)) return { node, name, reason: `\`${name}\` is reassigned` };
+  if (isRestricted(project, declaration)) return undefined;
   if (callees.declaredBodies(symbol).includes(callback) || symbol.flags & ts.SymbolFlags.Enum) return undefined;
 
   if (isModuleLevel(declaration)) {

@@ -1,5 +1,6 @@
 import ts from 'typescript';
 import { spanOf, type Finding, type Pass, type Suggestion } from '../finding.js';
+import { instanceTypeOf } from '../heritage.js';
 import type { Project } from '../project.js';
 import { claimOf, lineageOf } from '../safety/claims.js';
 import { describeHazard, Safety, type Hazard } from '../safety/safety.js';
@@ -11,8 +12,7 @@ import { malformedTagsIn } from './tag-syntax.js';
 type Claimant = ts.ClassLikeDeclaration | ts.InterfaceDeclaration | ts.TypeAliasDeclaration | ts.JSDocTypedefTag;
 
 function declaredType(checker: ts.TypeChecker, node: Claimant): ts.Type {
-  const type = checker.getTypeAtLocation(ts.isJSDocTypedefTag(node) ? (node.name ?? node) : node);
-  return ts.isClassExpression(node) ? checker.getDeclaredTypeOfSymbol(type.symbol) : type;
+  return instanceTypeOf(checker, ts.isJSDocTypedefTag(node) ? (node.name ?? node) : node);
 }
 
 /** Whether the offending member comes from an ancestor that answers for it itself. */

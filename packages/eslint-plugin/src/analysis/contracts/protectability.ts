@@ -3,8 +3,9 @@ import { cached } from '../cached.js';
 import { Callees } from '../callees.js';
 import type { Project } from '../project.js';
 import type { Part } from '../safety/anatomy.js';
+import { lineageOf } from '../safety/claims.js';
 import { isPrimitive } from '../safety/dissect.js';
-import { isStandard, typeArgumentsOf } from '../safety/known-types.js';
+import { isStandard, typeArgumentsOf, viewedBy } from '../safety/known-types.js';
 import { stepOf } from '../safety/members.js';
 import { findHazard, type Hazard } from '../safety/search.js';
 import { ScopedTypes } from '../scoped.js';
@@ -56,8 +57,13 @@ export class Protectability {
       const items = checker.getTypeArguments(type as ts.TypeReference);
       return items.map((item, index) => ({ step: checker.isArrayType(type) ? '[]' : `[${index}]`, type: item }));
     }
+    const viewed = viewedBy(this.#project, type);
+    if (viewed) return [{ step: '', type: viewed }];
     const symbol = type.getSymbol();
-    const isOpaque = symbol?.declarations?.some((each) => each.getSourceFile().isDeclarationFile);
+    // What a library's class keeps of its arguments cannot be seen, in a subclass either.
+    const isOpaque = lineageOf(checker, type).some((each) =>
+      each.symbol.declarations?.some((declaration) => declaration.getSourceFile().isDeclarationFile),
+    );
     const bases = type.isClassOrInterface() ? checker.getBaseTypes(type) : [];
     const held = isOpaque ? typeArgumentsOf(checker, type).map((each) => ({ step: '<…>', type: each })) : [];
     if (held.length > 0 && isStandard(this.#project, symbol)) return held;

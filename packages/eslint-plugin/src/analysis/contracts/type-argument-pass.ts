@@ -73,8 +73,9 @@ function callbackBindings(checker: ts.TypeChecker, node: ts.Expression): Binding
   if (!ts.isIdentifier(node) && !ts.isPropertyAccessExpression(node)) return [];
   const symbol = checker.getSymbolAtLocation(node);
   const [generic] = symbol ? checker.getTypeOfSymbol(symbol).getCallSignatures() : [];
-  if (!generic?.typeParameters?.some(isMarkedType)) return [];
+  if (!generic?.typeParameters?.some((each) => isMarkedType(checker, each))) return [];
   const [expected] = checker.getContextualType(node)?.getNonNullableType().getCallSignatures() ?? [];
+  if (expected?.typeParameters) return [];
   return generic.parameters.flatMap((each, index) => {
     const given = expected?.parameters[index];
     return given ? [{ parameter: checker.getTypeOfSymbol(each), argument: checker.getTypeOfSymbol(given), node }] : [];
@@ -118,7 +119,7 @@ function repeatsAnnotation(checker: ts.TypeChecker, expression: ts.Expression): 
 
 function unsafeArgument(project: Project, bindings: readonly Binding[]): Finding | undefined {
   for (const { parameter, argument, node } of bindings) {
-    const hazard = isMarkedType(parameter) && project.use(Safety).hazardBeyondClaims(argument);
+    const hazard = isMarkedType(project.checker, parameter) && project.use(Safety).hazardBeyondClaims(argument);
     if (!hazard) continue;
     const name = parameter.symbol.name;
     const owner = ts.findAncestor(parameter.symbol.declarations?.[0]?.parent, (each) =>
@@ -182,7 +183,9 @@ export const typeArgumentPass: Pass = (project, file) => {
       ? writtenBindings(project, node)
       : isCall || ts.isJsxOpeningLikeElement(node)
         ? callBindings(project, node)
-        : [];
+        : ts.isVariableDeclaration(node) && node.type && node.initializer
+          ? callbackBindings(project.checker, node.initializer)
+          : [];
     if (bindings.length === 0) return true;
     const finding =
       unsafeArgument(project, bindings) ?? (seesUnprotectable ? unprotectable(project, node, bindings) : undefined);

@@ -1,4 +1,5 @@
 import ts from 'typescript';
+import { signaturesAbove } from '../heritage.js';
 import { symbolTagsOf, tagsOf } from '../tags.js';
 
 /** How a `@vaultSafe` tag is taken. A declaration file erases private fields' types, so its claims are `declared`. */
@@ -32,7 +33,7 @@ export function lineageOf(checker: ts.TypeChecker, type: ts.Type): ts.InterfaceT
 }
 
 /** Whether the declaration that introduces a type parameter names it in `@vaultSafeTypeParam`. */
-export function isMarked(parameter: ts.TypeParameterDeclaration): boolean {
+function isMarked(parameter: ts.TypeParameterDeclaration): boolean {
   const { parent } = parameter;
   const isSignature = ts.isFunctionTypeNode(parent) || ts.isConstructorTypeNode(parent);
   // A function type has no comment of its own, and a JSDoc `@template` stands in the comment of what it belongs to.
@@ -48,8 +49,11 @@ export function isMarked(parameter: ts.TypeParameterDeclaration): boolean {
   );
 }
 
-/** Whether any declaration of a type parameter marks it. */
-export function isMarkedType(parameter: ts.Type): boolean {
-  const declarations = parameter.getSymbol()?.declarations ?? [];
-  return declarations.some((declaration) => ts.isTypeParameterDeclaration(declaration) && isMarked(declaration));
+/** Whether any declaration of a type parameter marks it, or a method that its own overrides or implements does. */
+export function isMarkedType(checker: ts.TypeChecker, parameter: ts.Type): boolean {
+  return (parameter.getSymbol()?.declarations ?? []).filter(ts.isTypeParameterDeclaration).some((declaration) => {
+    const index = (declaration.parent as ts.SignatureDeclaration).typeParameters?.indexOf(declaration) ?? -1;
+    const inherited = signaturesAbove(checker, declaration.parent).flatMap((each) => each.typeParameters?.[index] ?? []);
+    return [declaration, ...inherited].some(isMarked);
+  });
 }

@@ -4,7 +4,7 @@ import type { Project } from '../project.js';
 import { ScopedTypes } from '../scoped.js';
 import { faulty, sound, type Anatomy, type Part } from './anatomy.js';
 import { claimOf, isMarkedType } from './claims.js';
-import { isStandard, knownAnatomy } from './known-types.js';
+import { isStandard, knownAnatomy, viewedBy } from './known-types.js';
 import { memberAnatomy } from './members.js';
 
 const { TypeFlags } = ts;
@@ -22,7 +22,7 @@ const PRIMITIVE =
   TypeFlags.Index;
 
 /** The standard aliases that give a vault-safe type for any vault-safe argument. */
-const PRESERVING = new Set(['Readonly', 'Awaited', 'NonNullable', 'Partial', 'Required', 'Exclude', 'Extract', 'Pick']);
+const PRESERVING = new Set(['Readonly', 'Awaited', 'NonNullable', 'Partial', 'Required', 'Exclude', 'Extract', 'Pick', 'Omit']);
 
 /** Whether every value of a type is a primitive, by its flags alone. */
 export function isPrimitive(type: ts.Type): boolean {
@@ -34,13 +34,13 @@ function whole(type: ts.Type): Part {
 }
 
 function typeParameter({ checker }: Project, type: ts.Type): Anatomy {
-  if (isMarkedType(type)) return sound('is marked `@vaultSafeTypeParam`');
+  if (isMarkedType(checker, type)) return sound('is marked `@vaultSafeTypeParam`');
   // The base constraint would skip a marked parameter in the middle of `U extends T`.
   const declaration = type.getSymbol()?.declarations?.find(ts.isTypeParameterDeclaration);
   const written = declaration && ts.getEffectiveConstraintOfTypeParameter(declaration);
   const declared = written && checker.getTypeFromTypeNode(written);
   const base = checker.getBaseConstraintOfType(type);
-  const bound = declared && (base || isMarkedType(declared)) ? declared : base;
+  const bound = declared && (base || isMarkedType(checker, declared)) ? declared : base;
   if (bound && bound !== type) return sound('is a bounded type parameter', [whole(bound)]);
   return faulty(`is the type parameter \`${checker.typeToString(type)}\`, which no \`@vaultSafeTypeParam\` marks`);
 }
@@ -61,6 +61,20 @@ function deferred(project: Project, type: ts.Type): Anatomy {
     return sound('is a member of a generic type', [whole((type as ts.IndexedAccessType).objectType)]);
   }
   return faulty(`is \`${checker.typeToString(type)}\`, which depends on a type parameter`);
+}
+
+/** A mapped type whose keys are not known yet. */
+function genericMapping(project: Project, type: ts.Type): Anatomy | undefined {
+  const viewed = viewedBy(project, type);
+  const isRecord = viewed?.aliasSymbol?.name === 'Record' && isStandard(project, viewed.aliasSymbol);
+  const values = isRecord ? viewed.aliasTypeArguments?.[1] : undefined;
+  if (values) return sound('is a readonly record', [{ step: '[key]', type: values }]);
+  const node = type.getSymbol()?.declarations?.find(ts.isMappedTypeNode);
+  if (!viewed && node?.type && node.readonlyToken && node.readonlyToken.kind !== ts.SyntaxKind.MinusToken) {
+    return sound('is a readonly mapping', [{ step: '[key]', type: project.checker.getTypeFromTypeNode(node.type) }]);
+  }
+  const isGeneric = (type.aliasTypeArguments?.[0]?.flags ?? 0) & TypeFlags.Instantiable;
+  return viewed || isGeneric ? deferred(project, type) : undefined;
 }
 
 function isEmpty(checker: ts.TypeChecker, type: ts.Type): boolean {
@@ -103,11 +117,11 @@ function structure(project: Project, type: ts.Type): Anatomy {
     );
   }
   if (isFunction(type)) return faulty('is a function, and a closure can hide state');
-  const isGenericMapping =
-    isObjectFlagSet(type, ts.ObjectFlags.Mapped) &&
-    (type.aliasTypeArguments?.[0]?.flags ?? 0) & TypeFlags.Instantiable &&
-    type.getProperties().length + checker.getIndexInfosOfType(type).length === 0;
-  return isGenericMapping ? deferred(project, type) : memberAnatomy(project, type);
+  if (!isObjectFlagSet(type, ts.ObjectFlags.Mapped)) return memberAnatomy(project, type);
+  const viewed = viewedBy(project, type);
+  if (viewed && knownAnatomy(project, viewed)?.faulty === false) return sound('is a readonly view', [whole(viewed)]);
+  const isUnresolved = type.getProperties().length + checker.getIndexInfosOfType(type).length === 0;
+  return (isUnresolved ? genericMapping(project, type) : undefined) ?? memberAnatomy(project, type);
 }
 
 /** Takes a type apart, one level deep. */

@@ -20,6 +20,16 @@ export function isStandard({ program }: Project, symbol: ts.Symbol | undefined):
   return symbol?.declarations?.some((each) => program.isSourceFileDefaultLibrary(each.getSourceFile())) ?? false;
 }
 
+/** The `T` of a `Readonly<T>`. */
+export function viewedBy(project: Project, { aliasSymbol, aliasTypeArguments, symbol }: ts.Type): ts.Type | undefined {
+  if (aliasSymbol?.name === 'Readonly' && isStandard(project, aliasSymbol)) return aliasTypeArguments?.[0];
+  // An alias of one's own hides the name `Readonly`, and its declaration still shows it.
+  const written = aliasSymbol?.declarations?.find(ts.isTypeAliasDeclaration);
+  const node = written && !written.typeParameters && ts.isTypeReferenceNode(written.type) ? written.type : undefined;
+  const argument = node?.typeName.getText() === 'Readonly' && isStandard(project, symbol) && node.typeArguments?.[0];
+  return argument ? project.checker.getTypeFromTypeNode(argument) : undefined;
+}
+
 /** The arguments of a generic class or interface, without the `this` argument that the checker appends. */
 export function typeArgumentsOf(checker: ts.TypeChecker, type: ts.Type): readonly ts.Type[] {
   const count = declaredTypeOf(type)?.typeParameters?.length;
@@ -48,10 +58,10 @@ function isMemberOfFaithfulAlias(symbol: ts.Symbol): boolean {
   );
 }
 
-function argumentParts(parameters: readonly ts.Type[], types: readonly ts.Type[], onlyMarked: boolean): Part[] {
+function argumentParts(checker: ts.TypeChecker, parameters: readonly ts.Type[], types: readonly ts.Type[], onlyMarked: boolean): Part[] {
   return types.flatMap((type, index) => {
     const parameter = parameters[index];
-    if (onlyMarked && !(parameter && isMarkedType(parameter))) return [];
+    if (onlyMarked && !(parameter && isMarkedType(checker, parameter))) return [];
     return [{ step: `<${parameter?.getSymbol()?.name ?? index}>`, type }];
   });
 }
@@ -89,7 +99,7 @@ export function knownAnatomy(
   const { aliasSymbol, aliasTypeArguments = [] } = type;
   if (aliasSymbol) {
     const parts = (onlyMarked: boolean): Part[] =>
-      argumentParts(aliasParametersOf(project.checker, aliasSymbol), aliasTypeArguments, onlyMarked);
+      argumentParts(project.checker, aliasParametersOf(project.checker, aliasSymbol), aliasTypeArguments, onlyMarked);
     // The specifier library looks through a union's alias, so it is shown the name alone.
     const named = type.isUnion() ? (Object.create(type, { flags: { value: 0 } }) as ts.Type) : type;
     const known = byName(project, named, aliasSymbol, parts);
@@ -102,7 +112,7 @@ export function knownAnatomy(
   if (!declared) return isMemberOfFaithfulAlias(symbol) ? sound('is tagged `@vaultSafe onFaith`') : undefined;
 
   const parameters = declared.typeParameters ?? [];
-  const known = byName(project, declared, symbol, (onlyMarked) => argumentParts(parameters, types, onlyMarked));
+  const known = byName(project, declared, symbol, (onlyMarked) => argumentParts(project.checker, parameters, types, onlyMarked));
   if (known) return known;
   if (isTemporal(symbol)) return sound('is an immutable Temporal value');
   if (!isStandard(project, symbol)) return undefined;

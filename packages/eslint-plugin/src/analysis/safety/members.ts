@@ -90,7 +90,8 @@ export function memberAnatomy(project: Project, type: ts.Type): Anatomy {
     if (!node || !owner) return true;
     if (owners.has(owner)) return false;
     if (!isBehaviour(node) || !(owner.flags & ts.SymbolFlags.Class)) return true;
-    return !claimOf(owner) && (!isClass || node.getSourceFile().isDeclarationFile);
+    const isClaimed = lineageOf(checker, checker.getDeclaredTypeOfSymbol(owner)).some((each) => claimOf(each.symbol));
+    return !isClaimed && (!isClass || node.getSourceFile().isDeclarationFile);
   };
   parts.push(...members.filter(isStored).map((member) => partOf(checker, member)));
   // A subclass may redeclare a field as readonly, while its base class still writes to it.

@@ -54,8 +54,34 @@ export class Acquisitions {
 
   /** The new guard that a call, `new` or getter gives. */
   acquiredBy(node: ts.Expression): Guard | undefined {
-    const guard = this.guardIn(this.#checker.getTypeAtLocation(node));
-    return guard && !this.#isHeld(node, []) ? guard : undefined;
+    const type = this.#checker.getTypeAtLocation(node);
+    const guard = this.guardIn(type);
+    if (!guard) return this.#disguisedIn(node, type);
+    return this.#isHeld(node, []) ? undefined : guard;
+  }
+
+  /** The new guard that each call of a function gives. */
+  acquiredThrough(callback: ts.Expression): Guard | undefined {
+    const [signature] = this.#checker.getTypeAtLocation(callback).getCallSignatures();
+    const guard = signature && this.guardIn(signature.getReturnType());
+    return guard && !this.#onlyShows(this.#callees.bodiesOf(callback), []) ? guard : undefined;
+  }
+
+  /** Whether a method's call only gives its receiver back, as a fluent one does. */
+  returnsReceiver(call: ts.CallExpression, receiver: ts.Node): boolean {
+    return this.#checker.getTypeAtLocation(call) === this.#checker.getTypeAtLocation(receiver) && this.#handsBack(call, []);
+  }
+
+  /** The guard from a wrapper that is declared to return a plain `Disposable`. */
+  #disguisedIn(node: ts.Expression, type: ts.Type): Guard | undefined {
+    const promised = type.getSymbol()?.name === 'Promise';
+    const given = (promised ? this.#checker.getAwaitedType(type) : undefined) ?? type;
+    const isPlain = /^(?:Async)?Disposable$/.test(given.getSymbol()?.name ?? '');
+    const binder = isPlain && binderOf(this.#checker, given);
+    if (!binder || !ts.isCallExpression(node)) return undefined;
+    const acquires = (result: ts.Expression): boolean =>
+      this.guardIn(this.#checker.getTypeAtLocation(result)) !== undefined && !this.#isHeld(result, []);
+    return this.#sourceOf(node).flatMap(resultsOf).some(acquires) ? { type: given, binder, promised } : undefined;
   }
 
   /** Whether each item of an iterable is new, as a reader's chunks are and an array's items are not. */
@@ -187,7 +213,8 @@ export function hasFallback(expression: ts.Node): boolean {
     const { parent } = node;
     const kind = ts.isBinaryExpression(parent) && parent.operatorToken.kind;
     const isChoice = kind === ts.SyntaxKind.QuestionQuestionToken || kind === ts.SyntaxKind.BarBarToken;
-    if (isChoice && (parent as ts.BinaryExpression).left === node) return true;
+    const { left, right } = parent as ts.BinaryExpression;
+    if (isChoice && left === node && !isNothing(unwrap(right))) return true;
     if (!isChoice && !ts.isAwaitExpression(parent) && !ts.isConditionalExpression(parent)) return false;
   }
 }

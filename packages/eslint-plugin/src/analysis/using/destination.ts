@@ -33,7 +33,11 @@ function carrierOf(project: Project, node: ts.Node, awaited: boolean): ts.Node |
   if (ts.isPropertyAccessExpression(parent) && /^(?:catch|finally)$/.test(parent.name.text) && !awaited) {
     return ts.isCallExpression(parent.parent) && parent.parent.expression === parent ? parent.parent : undefined;
   }
+  if (ts.isPropertyAccessExpression(parent) && ts.isCallExpression(parent.parent) && parent.parent.expression === parent) {
+    return awaited && project.use(Acquisitions).returnsReceiver(parent.parent, node) ? parent.parent : undefined;
+  }
   if (!ts.isCallExpression(parent)) return undefined;
+  if (parent.expression.getText() === 'Promise.resolve') return parent;
   const index = parent.arguments.indexOf(node as ts.Expression);
   return index >= 0 && project.use(Acquisitions).passesThrough(parent, index) ? parent : undefined;
 }
@@ -72,7 +76,7 @@ function isStackDisposed(project: Project, stack: ts.Expression): boolean {
   return declaration ? isUsing(declaration) || ts.isParameter(declaration) : project.use(Wrappers).disposesField(stack);
 }
 
-function mayWaitOrAcquire(project: Project, expression: ts.Expression): boolean {
+function mayWaitOrAcquire(project: Project, expression: ts.Node): boolean {
   let found = false;
   walk(expression, (node) => {
     found ||=
@@ -82,13 +86,15 @@ function mayWaitOrAcquire(project: Project, expression: ts.Expression): boolean 
   return found;
 }
 
-function constructorArgument(project: Project, creation: ts.NewExpression, node: ts.Node): Destination['kind'] {
+function constructorArgument(project: Project, creation: ts.NewExpression, node: ts.Node, key?: string): Destination['kind'] {
   const wrappers = project.use(Wrappers);
   const all: readonly ts.Expression[] = creation.arguments ?? [];
   const index = all.indexOf(node as ts.Expression);
   if (index < 0 || !wrappers.isScoped(project.checker.getTypeAtLocation(creation))) return 'unbound';
-  if (!wrappers.disposesArgument(creation, index)) return 'notDisposed';
-  return all.slice(index + 1).some((later) => mayWaitOrAcquire(project, later)) ? 'mayLeak' : 'handedOn';
+  if (!wrappers.disposesArgument(creation, index, key)) return 'notDisposed';
+  const members = key !== undefined && ts.isObjectLiteralExpression(node) ? node.properties : [];
+  const following = members.slice(members.findIndex((each) => each.name?.getText() === key) + 1);
+  return [...following, ...all.slice(index + 1)].some((later) => mayWaitOrAcquire(project, later)) ? 'mayLeak' : 'handedOn';
 }
 
 /** Whether a function is a factory such as `(guard) => new Wrapper(guard)` for its parameter at `index`. */
@@ -149,6 +155,9 @@ function kindOf(project: Project, node: ts.Node): Destination['kind'] {
     return !wrapper || callerIsBound(project, wrapper) ? 'handedOn' : 'lostByCaller';
   }
   if (ts.isNewExpression(parent)) return constructorArgument(project, parent, node);
+  if (ts.isPropertyAssignment(parent) && ts.isNewExpression(parent.parent.parent)) {
+    return constructorArgument(project, parent.parent.parent, parent.parent, parent.name.getText());
+  }
   if (ts.isCallExpression(parent) && parent.expression !== node) return callArgument(project, parent, node);
   if (ts.isPropertyDeclaration(parent) && ts.isClassLike(parent.parent)) {
     return field(project, project.use(Wrappers).typeOf(parent.parent), parent.name.getText());

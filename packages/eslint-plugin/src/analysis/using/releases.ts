@@ -3,8 +3,8 @@ import { Callees } from '../callees.js';
 import { excerptOf, placeOf, spanOf, type Finding } from '../finding.js';
 import type { Project } from '../project.js';
 import { referencesTo } from '../references.js';
-import { isAssignment, outermost, unwrap, type Body } from '../syntax.js';
-import { isDisposeKey } from './disposal.js';
+import { isAssignment, isUsing, outermost, unwrap, type Body } from '../syntax.js';
+import { isDisposeKey, stackOf } from './disposal.js';
 import { Wrappers } from './wrappers.js';
 
 /** A place that calls or takes a guard's dispose method. */
@@ -36,6 +36,22 @@ function disposedBy(project: Project, node: ts.Node): ts.Expression | undefined 
   return isAssignment(pattern.parent) && pattern.parent.left === pattern ? pattern.parent.right : undefined;
 }
 
+/** The `using` declaration that a name refers to. */
+function usingOf(project: Project, value: ts.Expression): ts.VariableDeclaration | undefined {
+  const declaration = ts.isIdentifier(unwrap(value)) && project.use(Callees).symbolOf(value)?.valueDeclaration;
+  return declaration && ts.isVariableDeclaration(declaration) && isUsing(declaration) ? declaration : undefined;
+}
+
+/** Whether a value is a `using` stack with a guard on it, which disposing the stack releases. */
+function holdsGuards(project: Project, value: ts.Expression): boolean {
+  const name = usingOf(project, value)?.name;
+  if (!name || !ts.isIdentifier(name)) return false;
+  return referencesTo(project, name).some(({ parent: { parent: call } }) => {
+    const isUse = stackOf(project.checker, call) !== undefined;
+    return isUse && project.use(Wrappers).isScoped(project.checker.getTypeAtLocation(call));
+  });
+}
+
 /** Where a helper that takes any disposable disposes it. One that is declared to take a guard is reported itself. */
 function releaseInHelper(
   project: Project,
@@ -51,7 +67,7 @@ function releaseInHelper(
     for (const use of referencesTo(project, name)) {
       const node = outermost(use) as ts.Expression;
       const { parent } = node;
-      if (disposedBy(project, parent) === node) return parent;
+      if (disposedBy(project, parent) === node || isUsing(parent)) return parent;
       const deeper =
         ts.isCallExpression(parent) && releaseInHelper(project, parent, parent.arguments.indexOf(node), seen);
       if (deeper) return deeper;
@@ -64,7 +80,9 @@ function releaseInHelper(
 export function releaseAt(project: Project, node: ts.Node): Release | undefined {
   const wrappers = project.use(Wrappers);
   const isGuard = (value: ts.Expression): boolean =>
-    [unwrap(value), value].some((each) => wrappers.isScoped(project.checker.getTypeAtLocation(each)));
+    [unwrap(value), value, usingOf(project, value)?.initializer ?? []]
+      .flat()
+      .some((each) => wrappers.isScoped(project.checker.getTypeAtLocation(each)));
   const release = (guard: ts.Expression, messageId: string, data = {}): Release | undefined => {
     if (wrappers.isInOwnDisposal(node)) return undefined;
     const finding = {
@@ -80,12 +98,17 @@ export function releaseAt(project: Project, node: ts.Node): Release | undefined 
   if (disposed) {
     const { parent } = outermost(node);
     const isCalled = ts.isCallExpression(parent) && unwrap(parent.expression) === node;
-    return isGuard(disposed) ? release(disposed, isCalled ? 'called' : 'taken') : undefined;
+    return isGuard(disposed) || holdsGuards(project, disposed) ? release(disposed, isCalled ? 'called' : 'taken') : undefined;
   }
   if (!ts.isCallExpression(node)) return undefined;
+  const callee = unwrap(node.expression);
+  if (ts.isPropertyAccessExpression(callee) && /^dispose(?:Async)?$/.test(callee.name.text)) {
+    if (holdsGuards(project, callee.expression)) return release(callee.expression, 'called');
+  }
   for (const [index, argument] of node.arguments.entries()) {
     if (!ts.isIdentifier(unwrap(argument)) || !isGuard(argument)) continue;
-    const place = releaseInHelper(project, node, index, new Set());
+    const isRebound = stackOf(project.checker, node) && usingOf(project, argument);
+    const place = isRebound ? node : releaseInHelper(project, node, index, new Set());
     if (place) return release(argument, 'inHelper', { helper: excerptOf(node.expression), place: placeOf(place) });
   }
   return undefined;

@@ -29,7 +29,8 @@ function isTest(use: ts.Node): boolean {
   if (ts.isVoidExpression(parent) || ts.isExpressionStatement(parent)) return false;
   if (ts.isPropertyAccessExpression(parent) || ts.isElementAccessExpression(parent))
     return Boolean(parent.questionDotToken);
-  return !ts.isNonNullExpression(use.parent);
+  if (ts.isCallExpression(parent) && parent.expression.getText().startsWith('console.')) return false;
+  return !ts.isNonNullExpression(use.parent) && !ts.isAssertionExpression(use.parent);
 }
 
 function isTested(project: Project, { node, kind }: Destination): boolean {
@@ -60,8 +61,10 @@ function checkAcquisition(project: Project, source: ts.Expression): Lapse | unde
   }
   // A helper that the attempt passes through, such as `required(…)`, has had its chance to test it.
   const helper = ts.findAncestor(source.parent, (each) => (each === node.parent ? 'quit' : ts.isCallExpression(each)));
+  const result = helper && project.checker.getAwaitedType(project.checker.getTypeAtLocation(helper));
+  const isSettled = result !== undefined && (kind === 'stack' || result === result.getNonNullableType());
   const isUntested =
-    !helper && acquisitions.isAttempt(source) && !hasFallback(source) && !isTested(project, destination);
+    !isSettled && acquisitions.isAttempt(source) && !hasFallback(source) && !isTested(project, destination);
   return isUntested ? lapse(source, node, 'untested', guard) : undefined;
 }
 
@@ -94,7 +97,23 @@ function isAwaitedGetter(project: Project, node: ts.Node): node is ts.PropertyAc
   return Boolean((project.use(Callees).symbolOf(node)?.flags ?? 0) & ts.SymbolFlags.GetAccessor);
 }
 
+/** The standard functions that call a callback and drop or only collect its results. */
+const DISCARDS = /(?:^|\.)(?:setTimeout|setInterval|setImmediate|queueMicrotask)$|\.(?:map|flatMap|forEach)$/;
+
+/** A wrapper that is passed by name, as in `accounts.map(lockAccount)`. */
+function checkCallback(project: Project, call: ts.CallExpression): Lapse | undefined {
+  const [callback] = call.arguments;
+  if (!callback || !(ts.isIdentifier(callback) || ts.isPropertyAccessExpression(callback))) return undefined;
+  const { expression } = call;
+  const name = ts.isPropertyAccessExpression(expression) ? `.${expression.name.text}` : (expression as Partial<ts.Identifier>).text;
+  if (!DISCARDS.test(name ?? '')) return undefined;
+  const isDeclared = project.checker.getResolvedSignature(call)?.declaration?.getSourceFile().isDeclarationFile;
+  const guard = isDeclared ? project.use(Acquisitions).acquiredThrough(callback) : undefined;
+  return guard && lapse(callback, callback, 'lostByCaller', guard);
+}
+
 function lapseAt(project: Project, node: ts.Node): Lapse | undefined {
+  if (ts.isCallExpression(node)) return checkAcquisition(project, node) ?? checkCallback(project, node);
   if (isInvocation(node) || isAwaitedGetter(project, node)) return checkAcquisition(project, node);
   if (ts.isForOfStatement(node)) return checkLoop(project, node);
   return ts.isSpreadElement(node) ? checkSpread(project, node) : undefined;

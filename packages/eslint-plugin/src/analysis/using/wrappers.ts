@@ -1,6 +1,7 @@
 import ts from 'typescript';
 import { cached } from '../cached.js';
 import { Callees } from '../callees.js';
+import { instanceTypeOf } from '../heritage.js';
 import type { Project } from '../project.js';
 import { referencesTo } from '../references.js';
 import { lineageOf } from '../safety/claims.js';
@@ -21,9 +22,12 @@ function mayRelease(use: ts.Node): boolean {
   const node = outermost(use);
   const { parent } = node;
   if (ts.isPropertyAccessExpression(parent)) {
+    const { parent: outer } = outermost(parent);
+    if (ts.isElementAccessExpression(outer) && outer.expression === parent) return true;
     return /^(?:dispose|disposeAsync|forEach|map|pop|shift|splice|reverse|toReversed|values)$/.test(parent.name.text);
   }
-  const isTest = ts.isIfStatement(parent) || ts.isPrefixUnaryExpression(parent) || ts.isVoidExpression(parent);
+  const isComparison = ts.isBinaryExpression(parent) && /^[!=]==?$/.test(parent.operatorToken.getText());
+  const isTest = isComparison || ts.isIfStatement(parent) || ts.isPrefixUnaryExpression(parent) || ts.isVoidExpression(parent);
   return !isTest && !(isAssignment(parent) && parent.left === node);
 }
 
@@ -43,8 +47,7 @@ export class Wrappers {
   /** The type of a class's instances, or the type that an object literal is made as. */
   typeOf(owner: ts.ClassLikeDeclaration | ts.ObjectLiteralExpression): ts.Type {
     const { checker } = this.#project;
-    const type = checker.getTypeAtLocation(owner);
-    if (ts.isClassExpression(owner)) return checker.getDeclaredTypeOfSymbol(type.symbol);
+    const type = instanceTypeOf(checker, owner);
     const expected = ts.isObjectLiteralExpression(owner) && checker.getContextualType(owner);
     return expected ? (checker.getAwaitedType(expected) ?? expected) : type;
   }
@@ -73,20 +76,37 @@ export class Wrappers {
     return this.isScoped(owner) && this.#disposalOf(owner).fields.has(field);
   }
 
-  /** Whether the scoped object that `creation` makes disposes its argument at `index`. A library's class is believed. */
-  disposesArgument(creation: ts.NewExpression, index: number): boolean {
+  /**
+   * Whether the scoped object that `creation` makes disposes its argument at `index`, or that argument's member
+   * `key`. A library's class is believed.
+   */
+  disposesArgument(creation: ts.NewExpression, index: number, key?: string): boolean {
     const { checker } = this.#project;
     const type = checker.getTypeAtLocation(creation);
     const declaration = checker.getResolvedSignature(creation)?.declaration;
     if (!declaration || !ts.isConstructorDeclaration(declaration) || !declaration.body) return true;
     const parameter = declaration.parameters[index] ?? declaration.parameters.at(-1);
-    if (!parameter || !ts.isIdentifier(parameter.name)) return false;
+    if (!parameter) return false;
     if (ts.isParameterPropertyDeclaration(parameter, declaration) && this.disposes(type, parameter.name.text))
       return true;
-    return referencesTo(this.#project, parameter.name).some((use) => {
+    return this.#usesOf(parameter.name, key).some((use) => {
       const { parent } = outermost(use);
       const field = isAssignment(parent) && unwrap(parent.left);
       return field && ts.isPropertyAccessExpression(field) ? this.disposes(type, field.name.text) : mayRelease(use);
+    });
+  }
+
+  /** The uses of a parameter, or of its member `key`. */
+  #usesOf(name: ts.BindingName, key: string | undefined): ts.Node[] {
+    if (!ts.isIdentifier(name)) {
+      const elements = ts.isObjectBindingPattern(name) ? name.elements : [];
+      const element = elements.find((each) => (each.propertyName ?? each.name).getText() === key);
+      return element ? this.#usesOf(element.name, undefined) : [];
+    }
+    return referencesTo(this.#project, name).flatMap((use) => {
+      const { parent } = use;
+      if (key === undefined || !ts.isPropertyAccessExpression(parent)) return use;
+      return parent.name.text === key ? parent : [];
     });
   }
 
