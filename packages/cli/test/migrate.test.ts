@@ -96,6 +96,9 @@ describe('a lock that cannot be converted exactly', () => {
     ['its option `timeout`', 'const lock = new AsyncLock({ timeout: 5 });'],
     ['its callback takes `done`', keyed("void lock.acquire('key', (done) => done());")],
     ['a key may be an array', keyed("void lock.acquire(['a', 'b'], () => 1);")],
+    ['disposed after the release', mutex(held('using file = null; try {} finally { release(); }'))],
+    ['no `finally` in the same block', mutex('const open = () => lock.acquire(); await open();')],
+    ['callers that cannot all be followed', mutex('const open = () => lock.acquire(); [1].map(open);')],
     ['would not compile', mutex('export const method: keyof typeof lock = "cancel";')],
   ];
   const imports =
@@ -196,6 +199,51 @@ test('a lock is followed into an unbuilt referenced project, and into a test tha
   await app.vaultsafe('migrate', '--write');
   expect(app.read('app/src/main.ts')).toContain('lock.withLock(');
   expect(app.read('core/test/lock.test.ts')).toContain('lock.withLock(');
+});
+
+test('a CommonJS project without interop constructs a namespace import', async () => {
+  const app = withLibraries({
+    'tsconfig.json': { compilerOptions: { target: 'es2020', module: 'commonjs', moduleResolution: 'node' } },
+    'main.ts': "import * as AsyncLock from 'async-lock';\nvoid new AsyncLock().acquire('key', () => 1);\n",
+  });
+  expect((await app.vaultsafe('migrate')).stdout).toContain("maxWaiters: 1000 }).for('key').withLock(() => 1);");
+});
+
+describe('a field that cannot move into a vault', () => {
+  const owner = (members: string, use = 'this.#n++') =>
+    `export class A { #lock = new Mutex(); ${members} run() { return this.#lock.withLock(() => { ${use}; }); } }`;
+  const cases: [reason: string, code: string][] = [
+    ['used before the constructor sets', owner('#n: number; ready = this.run(); constructor() { this.#n = 0; }')],
+    ['computed in another order', owner('id = next(); #n = next();')],
+    [
+      'computed in another order',
+      owner(
+        '#n: number; constructor(n: number) { this.#n = n; n++; this.#m = n; } #m: number;',
+        'this.#n += this.#m++',
+      ),
+    ],
+    [
+      '`start` means something else',
+      owner('#n = start; #m: number; constructor(start: number) { this.#m = start; }', 'this.#n += this.#m++'),
+    ],
+    ['the guard is out of reach', owner('#n = 0;', 'lazy.map(() => this.#n++)')],
+    [
+      'other code holds its first value',
+      owner('#n: number[]; constructor(n: number[]) { this.#n = n; }', 'this.#n.pop()'),
+    ],
+    ['may be reached here', owner('private n = 0; toJSON() { return { ...this }; }', 'this.n++')],
+  ];
+  const shared = `import { Mutex } from 'vaultsafe'; declare const start: number, next: () => number, lazy: { map(f: () => void): void };\n`;
+  let report: string;
+
+  beforeAll(async () => {
+    const files = Object.fromEntries(cases.map(([, code], index) => [`case${index}.ts`, shared + code]));
+    report = (await project(files).vaultsafe('migrate', '--vaults')).stdout;
+  });
+
+  test.each(cases.map(([reason], index) => [reason, `case${index}.ts`]))('is listed: %s', (reason, name) => {
+    expect(new RegExp(`^  ${name}:2  #?n,.*\n.*`, 'm').exec(report)?.[0]).toContain(reason);
+  });
 });
 
 test.each([

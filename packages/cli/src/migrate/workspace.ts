@@ -20,8 +20,10 @@ function filesOf(config: Tsconfig): string[] {
 function optionsOf({ options }: Tsconfig): ts.CompilerOptions {
   // ts-morph brings its own compiler, whose defaults may be stricter than those of the project's.
   const defaults = { types: ['*'], strict: Number.parseInt(userTs.version) >= 6 };
+  // Without interop `import * as Lock` can be constructed, and no code that compiles with it stops compiling.
+  const imports = { esModuleInterop: false, allowSyntheticDefaultImports: true };
   const checksOnly = { noEmit: true, composite: false, incremental: false, skipLibCheck: true };
-  return { ...defaults, ...(options as ts.CompilerOptions), ...checksOnly };
+  return { ...defaults, ...imports, ...(options as ts.CompilerOptions), ...checksOnly };
 }
 
 /**

@@ -5,7 +5,9 @@ export function instanceTypeOf(checker: ts.TypeChecker, owner: ts.Node): ts.Type
   const type = checker.getTypeAtLocation(owner);
   if (!ts.isClassExpression(owner)) return type;
   // A mixin's constructor is an intersection of its own and its base's.
-  const own = (type.isIntersection() ? type.types : [type]).find((each) => each.getSymbol()?.valueDeclaration === owner);
+  const own = (type.isIntersection() ? type.types : [type]).find(
+    (each) => each.getSymbol()?.valueDeclaration === owner,
+  );
   return own ? checker.getDeclaredTypeOfSymbol(own.symbol) : type;
 }
 

@@ -44,7 +44,9 @@ function offenceOfCall(project: Project, call: ts.CallExpression, seen: Set<ts.N
   const factories = project.use(Callees).bodiesOf(callee);
   if (factories.length === 0) return 'unseen';
   // The factory trusts its parameters' types, so the arguments that its closure keeps are judged here.
-  const kept = call.arguments.filter((_, index) => factories.some((factory) => capturesParameter(project, factory, index)));
+  const kept = call.arguments.filter((_, index) =>
+    factories.some((factory) => capturesParameter(project, factory, index)),
+  );
   return firstOffence(project, factories.flatMap(resultsOf), seen) ?? unsafeAmong(project, kept.flatMap(sourcesOf));
 }
 
@@ -58,7 +60,8 @@ function offenceOf(project: Project, node: ts.Expression, seen: Set<ts.Node>): O
   const symbol = callees.symbolOf(node);
   const declaration = symbol?.valueDeclaration;
   if (!symbol || !declaration) return 'unseen';
-  if (ts.isParameter(declaration) && ts.isIdentifier(node)) return isRestricted(project, declaration) ? undefined : 'unseen';
+  if (ts.isParameter(declaration) && ts.isIdentifier(node))
+    return isRestricted(project, declaration) ? undefined : 'unseen';
   if (ts.isVariableDeclaration(declaration) && declaration.initializer && ts.isIdentifier(declaration.name)) {
     const writes = referencesTo(project, declaration.name)
       .filter(isWritten)

@@ -44,9 +44,14 @@ function isReassigned(project: Project, declaration: ts.Declaration): boolean {
 export function sourcesOf(expression: ts.Expression): ts.Expression[] {
   return alternativesOf(expression).flatMap((node) => {
     if (ts.isArrayLiteralExpression(node)) return node.elements.flatMap(sourcesOf);
-    if (!ts.isObjectLiteralExpression(node)) return ts.isIdentifier(node) || ts.isPropertyAccessExpression(node) ? node : [];
+    if (!ts.isObjectLiteralExpression(node))
+      return ts.isIdentifier(node) || ts.isPropertyAccessExpression(node) ? node : [];
     return node.properties.flatMap((each) =>
-      ts.isPropertyAssignment(each) ? sourcesOf(each.initializer) : ts.isShorthandPropertyAssignment(each) ? each.name : [],
+      ts.isPropertyAssignment(each)
+        ? sourcesOf(each.initializer)
+        : ts.isShorthandPropertyAssignment(each)
+          ? each.name
+          : [],
     );
   });
 }
@@ -54,9 +59,15 @@ export function sourcesOf(expression: ts.Expression): ts.Expression[] {
 /** Whether a constant only names a new literal that nothing else uses, so that nobody can change it. */
 function isOnlyUse(project: Project, node: ts.Expression, variable: ts.VariableDeclaration): boolean {
   const { name, initializer } = variable;
-  const isLiteral = initializer && (ts.isArrayLiteralExpression(initializer) || ts.isObjectLiteralExpression(initializer));
+  const isLiteral =
+    initializer && (ts.isArrayLiteralExpression(initializer) || ts.isObjectLiteralExpression(initializer));
   const isExported = ts.getCombinedModifierFlags(variable) & ts.ModifierFlags.Export;
-  return Boolean(isLiteral) && !isExported && ts.isIdentifier(name) && referencesTo(project, name).every((use) => use === node);
+  return (
+    Boolean(isLiteral) &&
+    !isExported &&
+    ts.isIdentifier(name) &&
+    referencesTo(project, name).every((use) => use === node)
+  );
 }
 
 /** Why a value is not vault-safe. A readonly annotation is only a view, so a constant's sources are judged too. */

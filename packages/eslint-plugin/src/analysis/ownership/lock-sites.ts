@@ -2,6 +2,7 @@ import ts from 'typescript';
 import { cached } from '../cached.js';
 import { Callees } from '../callees.js';
 import type { Project } from '../project.js';
+import { referencesTo } from '../references.js';
 import { ScopedReach } from '../scoped-reach.js';
 import { ScopedTypes } from '../scoped.js';
 import { hasBody, isUsing, unwrap, walk, type Body } from '../syntax.js';
@@ -62,7 +63,7 @@ export class LockSites {
   }
 
   #isSite(node: ts.Node): boolean {
-    if (!ts.isCallOrNewExpression(node)) return true;
+    if (!ts.isCallOrNewExpression(node)) return this.#opensGuard(node);
     if (!node.arguments?.some(mayBeObject)) return false;
     const { expression } = node;
     const contracts = this.#project.use(Contracts);
@@ -108,8 +109,23 @@ export class LockSites {
     const signature = this.#checker.getResolvedSignature(call);
     return (
       isUpdate(symbol) ||
-      !!call.arguments?.some((_, index) => signature && loanAt(this.#checker, this.#scoped, signature, index))
+      !!call.arguments?.some(
+        (argument, index) =>
+          signature && !this.#ignoresArguments(argument) && loanAt(this.#checker, this.#scoped, signature, index),
+      )
     );
+  }
+
+  /** A guard that is acquired and never named again, as a mutex's usually is, gives no way to any data. */
+  #opensGuard(node: ts.Node): boolean {
+    if (!ts.isVariableDeclaration(node) || !isUsing(node)) return false;
+    const { name, initializer } = node;
+    const isAcquired = initializer && ts.isAwaitExpression(initializer) && ts.isCallExpression(initializer.expression);
+    return !isAcquired || !ts.isIdentifier(name) || referencesTo(this.#project, name).length > 0;
+  }
+
+  #ignoresArguments(callback: ts.Expression): boolean {
+    return ts.isArrowFunction(callback) && callback.parameters.length === 0;
   }
 
   /** Whether a function takes a callback and locks, itself or in a function that it passes a callback to. */
@@ -130,7 +146,7 @@ export class LockSites {
     const found = { locks: false, passesTo: [] as Body[] };
     if (!this.#project.use(ScopedReach).reaches(body.getSourceFile())) return found;
     walk(body, (node) => {
-      found.locks ||= isUsing(node);
+      found.locks ||= this.#opensGuard(node);
       if (!found.locks && ts.isCallExpression(node) && this.#callbacksOf(node).length > 0) {
         found.locks = this.#lendsGuard(node, this.#callees.symbolOf(node.expression));
         found.passesTo.push(...this.#callees.bodiesOf(node.expression));

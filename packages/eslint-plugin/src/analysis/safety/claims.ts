@@ -53,7 +53,9 @@ function isMarked(parameter: ts.TypeParameterDeclaration): boolean {
 export function isMarkedType(checker: ts.TypeChecker, parameter: ts.Type): boolean {
   return (parameter.getSymbol()?.declarations ?? []).filter(ts.isTypeParameterDeclaration).some((declaration) => {
     const index = (declaration.parent as ts.SignatureDeclaration).typeParameters?.indexOf(declaration) ?? -1;
-    const inherited = signaturesAbove(checker, declaration.parent).flatMap((each) => each.typeParameters?.[index] ?? []);
+    const inherited = signaturesAbove(checker, declaration.parent).flatMap(
+      (each) => each.typeParameters?.[index] ?? [],
+    );
     return [declaration, ...inherited].some(isMarked);
   });
 }

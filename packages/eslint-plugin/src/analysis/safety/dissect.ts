@@ -22,7 +22,17 @@ const PRIMITIVE =
   TypeFlags.Index;
 
 /** The standard aliases that give a vault-safe type for any vault-safe argument. */
-const PRESERVING = new Set(['Readonly', 'Awaited', 'NonNullable', 'Partial', 'Required', 'Exclude', 'Extract', 'Pick', 'Omit']);
+const PRESERVING = new Set([
+  'Readonly',
+  'Awaited',
+  'NonNullable',
+  'Partial',
+  'Required',
+  'Exclude',
+  'Extract',
+  'Pick',
+  'Omit',
+]);
 
 /** Whether every value of a type is a primitive, by its flags alone. */
 export function isPrimitive(type: ts.Type): boolean {

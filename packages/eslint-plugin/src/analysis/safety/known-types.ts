@@ -58,7 +58,12 @@ function isMemberOfFaithfulAlias(symbol: ts.Symbol): boolean {
   );
 }
 
-function argumentParts(checker: ts.TypeChecker, parameters: readonly ts.Type[], types: readonly ts.Type[], onlyMarked: boolean): Part[] {
+function argumentParts(
+  checker: ts.TypeChecker,
+  parameters: readonly ts.Type[],
+  types: readonly ts.Type[],
+  onlyMarked: boolean,
+): Part[] {
   return types.flatMap((type, index) => {
     const parameter = parameters[index];
     if (onlyMarked && !(parameter && isMarkedType(checker, parameter))) return [];
@@ -112,7 +117,9 @@ export function knownAnatomy(
   if (!declared) return isMemberOfFaithfulAlias(symbol) ? sound('is tagged `@vaultSafe onFaith`') : undefined;
 
   const parameters = declared.typeParameters ?? [];
-  const known = byName(project, declared, symbol, (onlyMarked) => argumentParts(project.checker, parameters, types, onlyMarked));
+  const known = byName(project, declared, symbol, (onlyMarked) =>
+    argumentParts(project.checker, parameters, types, onlyMarked),
+  );
   if (known) return known;
   if (isTemporal(symbol)) return sound('is an immutable Temporal value');
   if (!isStandard(project, symbol)) return undefined;

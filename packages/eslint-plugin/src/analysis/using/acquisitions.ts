@@ -69,7 +69,9 @@ export class Acquisitions {
 
   /** Whether a method's call only gives its receiver back, as a fluent one does. */
   returnsReceiver(call: ts.CallExpression, receiver: ts.Node): boolean {
-    return this.#checker.getTypeAtLocation(call) === this.#checker.getTypeAtLocation(receiver) && this.#handsBack(call, []);
+    return (
+      this.#checker.getTypeAtLocation(call) === this.#checker.getTypeAtLocation(receiver) && this.#handsBack(call, [])
+    );
   }
 
   /** The guard from a wrapper that is declared to return a plain `Disposable`. */

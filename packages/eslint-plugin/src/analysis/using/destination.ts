@@ -33,7 +33,11 @@ function carrierOf(project: Project, node: ts.Node, awaited: boolean): ts.Node |
   if (ts.isPropertyAccessExpression(parent) && /^(?:catch|finally)$/.test(parent.name.text) && !awaited) {
     return ts.isCallExpression(parent.parent) && parent.parent.expression === parent ? parent.parent : undefined;
   }
-  if (ts.isPropertyAccessExpression(parent) && ts.isCallExpression(parent.parent) && parent.parent.expression === parent) {
+  if (
+    ts.isPropertyAccessExpression(parent) &&
+    ts.isCallExpression(parent.parent) &&
+    parent.parent.expression === parent
+  ) {
     return awaited && project.use(Acquisitions).returnsReceiver(parent.parent, node) ? parent.parent : undefined;
   }
   if (!ts.isCallExpression(parent)) return undefined;
@@ -86,7 +90,12 @@ function mayWaitOrAcquire(project: Project, expression: ts.Node): boolean {
   return found;
 }
 
-function constructorArgument(project: Project, creation: ts.NewExpression, node: ts.Node, key?: string): Destination['kind'] {
+function constructorArgument(
+  project: Project,
+  creation: ts.NewExpression,
+  node: ts.Node,
+  key?: string,
+): Destination['kind'] {
   const wrappers = project.use(Wrappers);
   const all: readonly ts.Expression[] = creation.arguments ?? [];
   const index = all.indexOf(node as ts.Expression);
@@ -94,7 +103,9 @@ function constructorArgument(project: Project, creation: ts.NewExpression, node:
   if (!wrappers.disposesArgument(creation, index, key)) return 'notDisposed';
   const members = key !== undefined && ts.isObjectLiteralExpression(node) ? node.properties : [];
   const following = members.slice(members.findIndex((each) => each.name?.getText() === key) + 1);
-  return [...following, ...all.slice(index + 1)].some((later) => mayWaitOrAcquire(project, later)) ? 'mayLeak' : 'handedOn';
+  return [...following, ...all.slice(index + 1)].some((later) => mayWaitOrAcquire(project, later))
+    ? 'mayLeak'
+    : 'handedOn';
 }
 
 /** Whether a function is a factory such as `(guard) => new Wrapper(guard)` for its parameter at `index`. */

@@ -98,7 +98,9 @@ export function releaseAt(project: Project, node: ts.Node): Release | undefined 
   if (disposed) {
     const { parent } = outermost(node);
     const isCalled = ts.isCallExpression(parent) && unwrap(parent.expression) === node;
-    return isGuard(disposed) || holdsGuards(project, disposed) ? release(disposed, isCalled ? 'called' : 'taken') : undefined;
+    return isGuard(disposed) || holdsGuards(project, disposed)
+      ? release(disposed, isCalled ? 'called' : 'taken')
+      : undefined;
   }
   if (!ts.isCallExpression(node)) return undefined;
   const callee = unwrap(node.expression);

@@ -105,7 +105,9 @@ function checkCallback(project: Project, call: ts.CallExpression): Lapse | undef
   const [callback] = call.arguments;
   if (!callback || !(ts.isIdentifier(callback) || ts.isPropertyAccessExpression(callback))) return undefined;
   const { expression } = call;
-  const name = ts.isPropertyAccessExpression(expression) ? `.${expression.name.text}` : (expression as Partial<ts.Identifier>).text;
+  const name = ts.isPropertyAccessExpression(expression)
+    ? `.${expression.name.text}`
+    : (expression as Partial<ts.Identifier>).text;
   if (!DISCARDS.test(name ?? '')) return undefined;
   const isDeclared = project.checker.getResolvedSignature(call)?.declaration?.getSourceFile().isDeclarationFile;
   const guard = isDeclared ? project.use(Acquisitions).acquiredThrough(callback) : undefined;

@@ -27,7 +27,8 @@ function mayRelease(use: ts.Node): boolean {
     return /^(?:dispose|disposeAsync|forEach|map|pop|shift|splice|reverse|toReversed|values)$/.test(parent.name.text);
   }
   const isComparison = ts.isBinaryExpression(parent) && /^[!=]==?$/.test(parent.operatorToken.getText());
-  const isTest = isComparison || ts.isIfStatement(parent) || ts.isPrefixUnaryExpression(parent) || ts.isVoidExpression(parent);
+  const isTest =
+    isComparison || ts.isIfStatement(parent) || ts.isPrefixUnaryExpression(parent) || ts.isVoidExpression(parent);
   return !isTest && !(isAssignment(parent) && parent.left === node);
 }
 

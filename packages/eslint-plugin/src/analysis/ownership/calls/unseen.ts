@@ -31,7 +31,8 @@ export function consume(run: Run, contract: Contract, call: Call, name: string):
     const slot = position === RECEIVER ? undefined : signature?.getTypeParameterAtPosition(position);
     // An unsafe argument for a marked type parameter has a report of its own.
     const declared = signature?.parameters[position]?.valueDeclaration;
-    if (declared && !run.types.isSafe(slot) && isMarkedType(run.checker, run.checker.getTypeAtLocation(declared))) continue;
+    if (declared && !run.types.isSafe(slot) && isMarkedType(run.checker, run.checker.getTypeAtLocation(declared)))
+      continue;
     admit(run, value, { guard: undefined, name, slot: [slot] });
   }
   const { receiver, args } = call;
