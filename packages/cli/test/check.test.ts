@@ -69,6 +69,12 @@ describe('reports', () => {
     ]);
   });
 
+  test('name the encoding where a legacy code page keeps a file from parsing', async () => {
+    const { status, stdout } = await project({ 'a.ts': Buffer.from(released, 'latin1') }).call('check');
+    expect(stdout).toMatch(/^a\.ts:2:\d+ .*\n.*not valid UTF-8/);
+    expect(status).toBe(1);
+  });
+
   test("follow the project's ESLint config, unless --no-config", async () => {
     const rules = { 'vaultsafe/no-resource-escape': 'off', 'vaultsafe/no-untimed-lock': 'error' };
     const configured = project({

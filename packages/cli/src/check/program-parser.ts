@@ -3,6 +3,9 @@ import { ts } from 'eslint-plugin-vaultsafe/internal';
 
 type Comment = AST.Program['comments'][number];
 
+/** The diagnostic, always at the start of the file, for a name that was saved in a legacy code page. */
+const APPEARS_BINARY = 1490;
+
 function locate(file: ts.SourceFile, start: number, end: number): Pick<AST.Program, 'range' | 'loc'> {
   const position = (offset: number): AST.SourceLocation['start'] => {
     const { line, character } = file.getLineAndCharacterOfPosition(offset);
@@ -31,6 +34,15 @@ function commentsOf(file: ts.SourceFile): Comment[] {
   return [...comments].sort(([a], [b]) => a - b).map(([, comment]) => comment);
 }
 
+function syntaxError(file: ts.SourceFile, { code, start, messageText }: ts.DiagnosticWithLocation): SyntaxError {
+  const [at, message] =
+    code === APPEARS_BINARY
+      ? [Math.max(file.text.indexOf('\uFFFD'), 0), 'This is not valid UTF-8. Save the file as UTF-8.']
+      : [start, ts.flattenDiagnosticMessageText(messageText, ' ')];
+  const { line, column } = locate(file, at, at).loc.start;
+  return Object.assign(new SyntaxError(message), { lineNumber: line, column: column + 1 });
+}
+
 /**
  * Shows ESLint a file that TypeScript has already parsed. The rules read only TypeScript's tree, so ESLint gets an empty
  * one with the comments, for `eslint-disable`. That saves converting and walking every file.
@@ -39,11 +51,7 @@ export function programParser(program: ts.Program, file: ts.SourceFile): Linter.
   return {
     parseForESLint() {
       const [error] = program.getSyntacticDiagnostics(file);
-      if (error) {
-        const { line, column } = locate(file, error.start, error.start).loc.start;
-        const message = ts.flattenDiagnosticMessageText(error.messageText, ' ');
-        throw Object.assign(new SyntaxError(message), { lineNumber: line, column: column + 1 });
-      }
+      if (error) throw syntaxError(file, error);
       const comments = file.text.includes('eslint') ? commentsOf(file) : [];
       const whole = locate(file, 0, file.text.length);
       const ast: AST.Program = { type: 'Program', sourceType: 'module', body: [], tokens: [], comments, ...whole };

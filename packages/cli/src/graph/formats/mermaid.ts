@@ -3,11 +3,10 @@ import { drawingOf, RED } from '../drawing.js';
 
 /** A label may hold HTML, Markdown, icons and formulas, so all but plain characters become entity codes. */
 function escape(text: string): string {
-  // Mermaid looks for the `$$` of a formula after decoding, so a zero-width space must part them.
-  return text.replace(/\$(?=\$)/g, '$$\u200B').replace(
-    /[^\p{L}\p{N} ./_-]|(?<![\p{L}\p{N}])_|^-/gu,
-    (character) => `#${character.codePointAt(0) ?? 0};`,
-  );
+  // Mermaid looks for the `$$` of a formula and the `:fa-` of an icon after decoding, so a zero-width space parts them.
+  return text
+    .replace(/\$(?=\$)|:(?=fa-)/g, '$&\u200B')
+    .replace(/[^\p{L}\p{N} ./_-]|(?<![\p{L}\p{N}])_|^-/gu, (character) => `#${character.codePointAt(0) ?? 0};`);
 }
 
 /** A Mermaid flowchart, which GitHub draws in Markdown. */
