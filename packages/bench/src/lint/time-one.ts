@@ -5,6 +5,7 @@ import parser, { createProgram } from '@typescript-eslint/parser';
 import { ESLint, type Linter } from 'eslint';
 import vaultsafe from 'eslint-plugin-vaultsafe';
 import tseslint from 'typescript-eslint';
+import { cpuTime } from '../locks/cpu-time.js';
 
 /** What one process measured. */
 export interface Timing {
@@ -42,11 +43,14 @@ const eslint = new ESLint({
     languageOptions: { parser, parserOptions: { programs: [program], tsconfigRootDir: cwd } },
   },
 });
+const [wallStart, cpuStart] = [performance.now(), cpuTime()];
 const results = await eslint.lintFiles(program.getRootFileNames().filter((name) => /\.[cm]?tsx?$/.test(name)));
+// On a busy machine, the time that the process waited for a core is taken out in proportion.
+const share = Math.min(1, (cpuTime() - cpuStart) / 1e6 / (performance.now() - wallStart));
 
 const rules: Timing['rules'] = {};
 for (const pass of results.flatMap((result) => result.stats?.times.passes ?? [])) {
-  for (const [rule, { total }] of Object.entries(pass.rules ?? {})) rules[rule] = (rules[rule] ?? 0) + total;
+  for (const [rule, { total }] of Object.entries(pass.rules ?? {})) rules[rule] = (rules[rule] ?? 0) + total * share;
 }
 const findings = results.flatMap(({ filePath, messages }) =>
   messages.map(({ line, ruleId, message, fatal }) => {

@@ -131,7 +131,7 @@ export class Kinds {
     const typeOf = ({ root }: Path): ts.Type => checker.getTypeAtLocation(root.node).getNonNullableType();
     const [one, other] = [typeOf(a), typeOf(b)];
     // A type that is spelled out twice is two types to the checker.
-return one === other || checker.typeToString(one) === checker.typeToString(other);
+    return one === other || checker.typeToString(one) === checker.typeToString(other);
   }
 
   /** Two subclasses that inherit one lock field cannot trade places. */

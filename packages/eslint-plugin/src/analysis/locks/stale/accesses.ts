@@ -79,7 +79,7 @@ export class Accesses {
   /** Each `waitUntil` gives the lock up, and so starts a new hold. */
   #pausesBefore(node: ts.Node, site: ts.Node, lock: Path): number {
     const [first] = ts.isCallExpression(site) ? site.arguments : [];
-const scope = first && hasBody(first) ? first : scopeOf(site);
+    const scope = first && hasBody(first) ? first : scopeOf(site);
     const pauses = cached(this.#pauses, scope, () => {
       const facts = this.#project.use(Summaries).factsOf(scope);
       return facts?.operations.filter((each) => each.action === 'waitUntil') ?? [];
