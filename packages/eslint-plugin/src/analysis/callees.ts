@@ -101,10 +101,16 @@ export class Callees {
       .named(name)
       .filter((member) => {
         if (member.parent === owner || ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Static) return false;
+        if (!this.mayOverride(member, owner)) return false;
         const type = instanceTypeOf(this.#checker, member.parent);
         if (this.#declaresItself(member.parent, type, base.symbol)) return true;
         return structural && this.#checker.isTypeAssignableTo(type, base);
       });
+  }
+
+  /** Rules a member out by its syntax alone. Only a class that names a parent can stand in for another class. */
+  protected mayOverride({ parent }: Member, owner: ts.Node): boolean {
+    return !ts.isClassLike(owner) || !ts.isClassLike(parent) || parent.heritageClauses !== undefined;
   }
 
   /** Assignability cannot tell whether `Queue<T>` is some `Sink<…>`, so what the source declares counts too. */

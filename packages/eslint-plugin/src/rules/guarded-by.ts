@@ -13,6 +13,8 @@ export default ruleFor(guardedUses, {
     returned: '`{{name}}` is guarded by `{{lock}}`, and the caller gets it after the release. Return a copy.',
     called:
       '`{{name}}` requires `{{lock}}`, which is not held when it runs from here. Take the lock, or tag this function `@requiresLock`.',
+    outlasts:
+      '`{{name}}` requires `{{lock}}` until it has finished, and nothing waits for it before the release. Await it.',
     calledReading: '`{{name}}` changes what `{{lock}}` guards, and that is held only for reading. Take the write lock.',
   },
 });

@@ -10,6 +10,8 @@ export default ruleFor(deadlocks, {
     instances:
       '`{{wanted}}` is waited for while `{{held}}` is held ({{taken}}): {{route}}. They are two of a kind, so a call with the two swapped deadlocks with this one. {{remedy}}',
     keys: '`{{wanted}}` is waited for while `{{held}}` is held ({{taken}}): {{route}}. A task with the keys swapped deadlocks with this one, and equal keys deadlock at once. {{remedy}}',
+    collected:
+      'This loop waits for each `{{wanted}}` while it holds the earlier ones, so two calls with lists in different orders deadlock. Take them with `lockAll`.',
     lockAll:
       '`{{wanted}}` is waited for while `{{held}}` is held ({{taken}}): {{route}}. `lockAll` takes both in an order of its own ({{together}}), which may be the opposite. Use `lockAll` here too.',
   },

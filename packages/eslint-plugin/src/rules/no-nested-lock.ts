@@ -13,6 +13,8 @@ export default ruleFor(deadlocks, {
       '`{{wanted}}` is held for reading ({{taken}}), so this wait for it cannot end: {{route}}. Take `upgradable` and upgrade its guard, or release it first.',
     writeInUpgradable:
       '`{{wanted}}` is held as upgradable ({{taken}}), so this wait for it cannot end: {{route}}. Upgrade with `lock()` on the guard that you have.',
+    everyRound:
+      '`{{wanted}}` is still held from the last round of this loop, so this wait cannot end. Take it once, before the loop.',
     listedTwice: '`{{wanted}}` is in this list twice, and cannot be held twice at once. List it once.',
     until:
       '`{{held}}` ({{taken}}) stays held while `waitUntil` waits: {{route}}. A task that needs it to make the condition true never gets it. Release it before waiting.',

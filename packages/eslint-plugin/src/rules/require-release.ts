@@ -12,6 +12,7 @@ export default ruleFor(missingReleases, {
     atEnd: '`{{lock}}` is released on some paths only, and stays held on another. Release it in a `finally`.',
     inLoop: '`{{lock}}` can still be held when the loop at {{place}} goes round. Release it in a `finally`.',
     onRejection: '`{{lock}}` stays held if this promise rejects. Release it with `finally` instead of `then`.',
+    onFulfilment: '`{{lock}}` stays held unless this promise rejects. Release it with `finally` instead of `catch`.',
     twice:
       '`{{lock}}` may already have been released ({{place}}), and another task may hold it by now. Release it once, in a `finally`.',
     unsettled:

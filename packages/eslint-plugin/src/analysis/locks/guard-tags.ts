@@ -1,7 +1,7 @@
 import ts from 'typescript';
 import { cached } from '../cached.js';
 import type { Project } from '../project.js';
-import { isAssignment, outermost, walk } from '../syntax.js';
+import { hasBody, isAssignment, outermost, walk, type Body } from '../syntax.js';
 import { TagReach } from '../tag-reach.js';
 import { tagsOf } from '../tags.js';
 import type { Path } from './identity/path.js';
@@ -31,6 +31,8 @@ export function taggedNodeOf(body: ts.Node): ts.Node {
 export class GuardTags {
   /** The names of all that is tagged. */
   readonly names = new Set<string>();
+  /** The functions that are tagged `@requiresLock`. */
+  readonly requirers: Body[] = [];
 
   readonly #project: Project;
   readonly #tagged = new Set<ts.Node>();
@@ -49,6 +51,8 @@ export class GuardTags {
         this.#tagged.add(node);
         this.#files.add(file);
         this.names.add(name);
+        const code = (node as ts.VariableDeclaration).initializer ?? node;
+        if (hasBody(code) && tagsOf(node, 'requiresLock').length > 0) this.requirers.push(code);
         if (!name.startsWith('#') && !hasModifier(node, ts.ModifierFlags.Private)) this.#shared.add(name);
       });
     }

@@ -84,7 +84,7 @@ export class HeldLocks {
       const isStatic = ts.isClassStaticBlockDeclaration(scope) || hasModifier(scope, ts.ModifierFlags.Static);
       return [{ path: rooted({ kind: isStatic ? 'fixed' : 'this', node: scope.parent }, scope), mode: 'building' }];
     }
-    const declared = this.#declared(scope);
+    const declared = this.declaredBy(scope);
     const references = this.#referencesTo(scope);
     if (declared.length > 0 || references.length === 0) return declared;
 
@@ -105,7 +105,7 @@ export class HeldLocks {
   }
 
   /** What `@requiresLock` promises, on the function or on a member that it implements. */
-  #declared(body: Body): Held[] {
+  declaredBy(body: Body): Held[] {
     const tags = this.#project.use(GuardTags);
     const tagged = taggedNodeOf(body);
     if (!tags.names.has(declaredName(tagged) ?? '')) return [];

@@ -2,8 +2,8 @@ import ts from 'typescript';
 import { cached } from '../cached.js';
 import type { Project } from '../project.js';
 import { outermost, unwrap, walk } from '../syntax.js';
-import { Operations } from './catalog/operations.js';
-import { declaredName, hasModifier, isResult, nameOf, receiverOf, scopeOf, type Scope } from './shapes.js';
+import { Operations, type Operation } from './catalog/operations.js';
+import { declaredName, hasModifier, isDiscarded, isResult, nameOf, receiverOf, scopeOf, type Scope } from './shapes.js';
 
 interface FileNames {
   /** Calls by the name they call, and the arguments and awaited properties that may name a function. */
@@ -11,6 +11,8 @@ interface FileNames {
   /** For a name, the other names that imports, exports and constants give it. */
   readonly aliases: Map<string, string[]>;
 }
+
+const NEAR = 2;
 
 /** Purely syntactic, so it holds for as long as the file's nodes do. */
 const byFile = new WeakMap<ts.SourceFile, FileNames>();
@@ -70,38 +72,93 @@ function namesOf(scope: Scope): string[] {
   return [declaredName(scope), assigned, isDefault ? 'default' : undefined].filter((name) => name !== undefined);
 }
 
+/** The call that an expression is, or is an argument of: by itself, or in an object or a list. */
+function callOf(use: ts.Node): ts.Node | undefined {
+  if (ts.isCallExpression(use) && nameOf(use.expression) !== 'bind') return use;
+  let node = outermost(use).parent;
+  while (ts.isPropertyAssignment(node) || ts.isObjectLiteralExpression(node) || ts.isArrayLiteralExpression(node)) {
+    node = outermost(node).parent;
+  }
+  return ts.isCallOrNewExpression(node) ? node : undefined;
+}
+
 /** Narrows the search by names alone, so that code which cannot reach a lock costs no type query. */
 export class NameIndex {
   readonly #uses = new Map<string, ts.Node[]>();
   readonly #aliases = new Map<string, string[]>();
-  readonly #locking: Set<string>;
   readonly #files = new Set<ts.SourceFile>();
+  readonly #operations: Operations;
+  readonly #siteNames: ReadonlySet<string | undefined>;
+  /** For each name, how many calls lie between its function and a lock site. */
+  readonly #atOnce: ReadonlyMap<string, number>;
+  readonly #locking: ReadonlyMap<string, number>;
+  /** The project's calls of lock libraries. */
+  readonly sites: readonly Operation[];
 
   constructor(project: Project) {
-    this.#locking = new Set(project.use(Operations).names);
-    if (this.#locking.size === 0) return;
-    for (const file of sourcesOf(project)) {
+    const operations = (this.#operations = project.use(Operations));
+    for (const file of operations.names.size > 0 ? sourcesOf(project) : []) {
       const { uses, aliases } = cached(byFile, file, () => namesIn(file));
       for (const [name, nodes] of uses) for (const node of nodes) cached(this.#uses, name, () => []).push(node);
-      for (const [name, others] of aliases)
+      for (const [name, others] of aliases) {
         for (const other of others) cached(this.#aliases, name, () => []).push(other);
-    }
-    const seen = new Set<Scope>();
-    for (const name of this.#locking) {
-      for (const other of this.#aliases.get(name) ?? []) this.#locking.add(other);
-      for (const use of this.#uses.get(name) ?? []) {
-        for (let scope = scopeOf(use); !seen.has(scope); scope = scopeOf(scope)) {
-          seen.add(scope);
-          if (ts.isSourceFile(scope)) this.#files.add(scope);
-          for (const each of namesOf(scope)) this.#locking.add(each);
-        }
       }
     }
+    this.sites = this.callsOf(operations.names, new Set()).flatMap((call) => operations.of(call) ?? []);
+    this.#siteNames = new Set(this.sites.map(({ call }) => calledNameOf(call)));
+    const immediate = this.sites.filter(({ synchronous, action }) => synchronous || action === 'release');
+    this.#atOnce = this.#spread(immediate, () => true);
+    const awaited = this.#spread(this.sites, (call) => !isDiscarded(call));
+    this.#locking = new Map([...this.#atOnce, ...awaited]);
   }
 
-  /** False when no function of this name can take or release a lock, by any chain of calls. */
+  /** The names of the functions that lead to some sites, by the calls that `counts` lets through. */
+  #spread(sites: readonly Operation[], counts: (call: ts.Node) => boolean): Map<string, number> {
+    const found = new Map<string, number>();
+    const seen = new Set<Scope>();
+    const climb = (use: ts.Node, distance: number): void => {
+      this.#files.add(use.getSourceFile());
+      for (let node = use; ;) {
+        const call = callOf(node);
+        // A function that is not written inside a call is run by its name, if at all.
+        if (call ? !counts(call) : node !== use) return;
+        const scope = scopeOf(node);
+        if (seen.has(scope) || ts.isSourceFile(scope)) return;
+        seen.add(scope);
+        for (const name of namesOf(scope)) cached(found, name, () => distance);
+        node = scope;
+      }
+    };
+    for (const { call } of sites) climb(call, 0);
+    for (const [name, distance] of found) {
+      for (const other of this.#aliases.get(name) ?? []) cached(found, other, () => distance);
+      for (const use of this.#uses.get(name) ?? []) climb(use, distance + 1);
+    }
+    return found;
+  }
+
+  /** False when no function of this name can wait for a lock or release one, by any chain of calls. */
   mayLock(name: string | undefined): boolean {
     return name !== undefined && this.#locking.has(name);
+  }
+
+  /** False when a function of this name does nothing to a lock unless its promise is awaited. */
+  mayActAtOnce(name: string | undefined): boolean {
+    return name !== undefined && this.#atOnce.has(name);
+  }
+
+  /** False when a function of this name is too many calls from a lock site to be a getter or setter of its data. */
+  isNearLock(name: string | undefined): boolean {
+    return name !== undefined && (this.#locking.get(name) ?? Infinity) <= NEAR;
+  }
+
+  /** A file's calls of lock libraries, and of the functions that are near one. */
+  lockingCallsIn(file: ts.SourceFile): ts.CallExpression[] {
+    return [...(byFile.get(file)?.uses ?? [])].flatMap(([name, uses]) => {
+      const isNear = this.isNearLock(name);
+      if (!isNear && !this.#siteNames.has(name)) return [];
+      return uses.filter(ts.isCallExpression).filter((call) => isNear || this.#operations.of(call));
+    });
   }
 
   /** False when nothing in the file can take or release a lock. */

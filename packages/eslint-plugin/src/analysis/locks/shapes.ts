@@ -1,5 +1,5 @@
 import ts from 'typescript';
-import { hasBody, isWrapper, unwrap, walk, type Body } from '../syntax.js';
+import { hasBody, isWrapper, outermost, unwrap, walk, type Body } from '../syntax.js';
 
 /** Code that runs as one unit: a function, a module's top level, a field's initializer or a static block. */
 export type Scope = Body | ts.SourceFile | ts.PropertyDeclaration | ts.ClassStaticBlockDeclaration;
@@ -13,6 +13,13 @@ export function isScope(node: ts.Node): node is Scope {
 /** The scope whose code a node is part of. For a function, the one around it. */
 export function scopeOf(node: ts.Node): Scope {
   return ts.findAncestor(node.parent, isScope) ?? node.getSourceFile();
+}
+
+/** The outermost function around a node, or its file when there is none. */
+export function unitOf(node: ts.Node): Scope {
+  let scope = scopeOf(node);
+  while (!ts.isSourceFile(scope) && !ts.isSourceFile(scopeOf(scope))) scope = scopeOf(scope);
+  return scope;
 }
 
 /** Visits the code of a scope or statement, but not that of the functions inside it. */
@@ -144,4 +151,19 @@ export function idOf(object: object): number {
 export function byPlace(a: ts.Node, b: ts.Node): number {
   const [first, second] = [a.getSourceFile().fileName, b.getSourceFile().fileName];
   return first === second ? a.pos - b.pos : first < second ? -1 : 1;
+}
+
+/** The last call of the `then`, `catch` and `finally` that follow a promise, or the promise itself. */
+export function chainEndOf(promise: ts.Node): ts.Node {
+  for (let node = outermost(promise); ; node = outermost(node.parent.parent)) {
+    const { parent } = node;
+    const isLink = ts.isPropertyAccessExpression(parent) && /^(?:then|catch|finally)$/.test(parent.name.text);
+    if (!isLink || !ts.isCallExpression(parent.parent) || parent.parent.expression !== parent) return node;
+  }
+}
+
+/** Whether a call's result is thrown away, so that nothing waits for its promise. */
+export function isDiscarded(call: ts.Node): boolean {
+  const { parent } = chainEndOf(call);
+  return ts.isExpressionStatement(parent) || ts.isVoidExpression(parent);
 }

@@ -1,9 +1,9 @@
 import ts from 'typescript';
 import { cached } from '../cached.js';
 import type { Project } from '../project.js';
-import { Operations } from './catalog/operations.js';
 import { isWait, isWrapper, type Facts, type Summary } from './flow/effects.js';
 import { Summaries } from './flow/summaries.js';
+import { GuardTags } from './guard-tags.js';
 import { needsCaller } from './identity/path.js';
 import { NameIndex } from './name-index.js';
 import { byPlace, scopeOf, type Scope } from './shapes.js';
@@ -26,12 +26,10 @@ export class Survey {
   readonly #byFile = new Map<ts.SourceFile, (readonly [Scope, Facts])[]>();
 
   constructor(project: Project) {
-    const operations = project.use(Operations);
     const names = project.use(NameIndex);
     const summaries = project.use(Summaries);
-    for (const call of names.callsOf(operations.names, new Set())) {
-      if (operations.of(call)) summaries.of(scopeOf(call));
-    }
+    for (const { call } of names.sites) summaries.of(scopeOf(call));
+    for (const body of project.use(GuardTags).requirers) summaries.of(body);
     const searched = new Set<string>();
     for (const scope of summaries.scopes()) {
       const facts = summaries.factsOf(scope);

@@ -1,9 +1,9 @@
 import { typeMatchesSpecifier } from '@typescript-eslint/type-utils';
 import ts from 'typescript';
 import { cached } from '../../cached.js';
-import { Callees } from '../../callees.js';
 import type { Project } from '../../project.js';
 import { hasBody, unwrap } from '../../syntax.js';
+import { DeclaredCallees } from '../declared-callees.js';
 import { Constants, UNKNOWN } from '../identity/constants.js';
 import { nameOf, receiverOf } from '../shapes.js';
 import { ACTIONS, LIBRARIES, STANDARD, VAULTSAFE, type Library, type LockSetting } from './libraries.js';
@@ -91,7 +91,7 @@ export class Operations {
 
   /** The row for a lock's own class, which knows more than the `Lock` interface that a call may go through. */
   libraryOf(type: ts.Type): Library | undefined {
-    const ancestors = [...this.#project.use(Callees).ancestorsOf(type.getNonNullableType())];
+    const ancestors = [...this.#project.use(DeclaredCallees).ancestorsOf(type.getNonNullableType())];
     for (const symbol of ancestors) {
       const row = this.#configured.find((each) => this.#matches(symbol, each));
       const declaration = symbol.declarations?.[0];
@@ -113,7 +113,7 @@ export class Operations {
   }
 
   #recognize(call: ts.CallExpression, method: string): Operation | undefined {
-    const callees = this.#project.use(Callees);
+    const callees = this.#project.use(DeclaredCallees);
     const receiver = receiverOf(call.expression);
     const declarations = callees.symbolOf(call.expression)?.declarations ?? [];
     if (OWN_FUNCTIONS.includes(method) && declarations.some((each) => this.#packages.of(each) === VAULTSAFE)) {
@@ -192,7 +192,7 @@ export class Operations {
   /** The name of the async-mutex function that a call uses to give another view of its first argument. */
   decoratorOf(call: ts.CallExpression): string | undefined {
     if (!this.names.has('runExclusive') || call.arguments.length === 0) return undefined;
-    const symbol = this.#project.use(Callees).symbolOf(call.expression);
+    const symbol = this.#project.use(DeclaredCallees).symbolOf(call.expression);
     const declaration = symbol?.valueDeclaration;
     const isDecorator = declaration && ts.isFunctionDeclaration(declaration);
     return isDecorator && this.#packages.of(declaration) === 'async-mutex' ? symbol.name : undefined;

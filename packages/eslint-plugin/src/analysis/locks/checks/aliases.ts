@@ -79,6 +79,9 @@ export function aliasUsesOf(project: Project, touch: ts.Node): AliasUse[] {
     } else if (isAssignment(parent) && parent.right === value && ts.isIdentifier(parent.left)) {
       const declaration = variables.declarationOf(parent.left);
       if (declaration) bind(declaration, parent.left);
+    } else if (ts.isCallExpression(source) && (value !== outermostSettled(source) || ts.isForOfStatement(parent))) {
+      // What a lock's callback gave is used at once, and so after the release.
+      if (isLive(outermostSettled(source))) uses.push({ node: outermostSettled(source), returned: false });
     } else if (isResult(value)) {
       const scope = scopeOf(value);
       const call = outermost(scope).parent;

@@ -37,6 +37,7 @@ function messageOf(edge: Edge, hazard: Hazard): Message {
     route: routeText(wanted.route),
     remedy: remedyOf(wanted),
   };
+  if (edge.repeated) return { messageId: hazard.kind === 'nested' ? 'everyRound' : 'collected', data };
   switch (hazard.kind) {
     case 'nested':
       return { messageId: nestedMessage(edge), data };

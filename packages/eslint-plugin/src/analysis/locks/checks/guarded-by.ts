@@ -1,65 +1,19 @@
 import ts from 'typescript';
 import { cached } from '../../cached.js';
-import { Callees } from '../../callees.js';
 import { excerptOf, placeOf, spanOf, type Finding, type Pass } from '../../finding.js';
 import type { Project } from '../../project.js';
-import { hasBody, outermost, walk } from '../../syntax.js';
+import { hasBody, outermost } from '../../syntax.js';
+import { isVaultsafe } from '../catalog/operations.js';
 import { Summaries } from '../flow/summaries.js';
 import { GuardTags, type NamedLock } from '../guard-tags.js';
-import { HeldLocks, isWithin } from '../held-locks.js';
+import { HeldLocks, isWithin, type Held } from '../held-locks.js';
 import { textOf, type Path } from '../identity/path.js';
 import { Paths } from '../identity/paths.js';
-import { contains, idOf, isWritten, nameOf, receiverOf, scopeOf } from '../shapes.js';
+import { chainEndOf, contains, idOf, isDiscarded, isResult, receiverOf, scopeOf } from '../shapes.js';
 import { Survey } from '../survey.js';
 import { aliasUsesOf } from './aliases.js';
-
-const MUTATORS = /^(?:push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|set|add|delete|clear|set[A-Z]\w*)$/;
-
-/** A use of something tagged. */
-interface Touch {
-  readonly node: ts.Node;
-  readonly declarations: readonly ts.Node[];
-  readonly receiver: ts.Expression | undefined;
-}
-
-/** Whether a use changes the value, or a part of it. */
-function changes(use: ts.Node): boolean {
-  let node = outermost(use);
-  while (ts.isExpression(node.parent) && receiverOf(node.parent) === node) node = outermost(node.parent);
-  const isMethod = node !== outermost(use) && ts.isCallExpression(node.parent) && node.parent.expression === node;
-  return isWritten(node) || (isMethod && MUTATORS.test(nameOf(node as ts.Expression) ?? ''));
-}
-
-function touchesIn(project: Project, root: ts.Node): Touch[] {
-  const { names } = project.use(GuardTags);
-  const callees = project.use(Callees);
-  const touches: Touch[] = [];
-  const add = (node: ts.Node, symbol: ts.Symbol | undefined, receiver?: ts.Expression): void => {
-    const declarations = symbol?.declarations ?? [];
-    const declares = (each: ts.Node): boolean => each === node.parent && !ts.isShorthandPropertyAssignment(each);
-    if (!declarations.some(declares)) touches.push({ node, declarations, receiver });
-  };
-  const imported = new Set<string>();
-  walk(root, (node) => {
-    if (ts.isImportSpecifier(node) && names.has(node.propertyName?.text ?? '')) imported.add(node.name.text);
-    if (ts.isTypeNode(node) || ts.isImportSpecifier(node) || ts.isExportDeclaration(node)) return false;
-    if (ts.isBindingElement(node) && ts.isObjectBindingPattern(node.parent)) {
-      const name = node.propertyName ?? node.name;
-      const source = node.parent.parent;
-      if (ts.isIdentifier(name) && names.has(name.text) && ts.isVariableDeclaration(source) && source.initializer) {
-        add(node, project.checker.getTypeAtLocation(node.parent).getProperty(name.text), source.initializer);
-      }
-    } else if (ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node)) {
-      if (names.has(nameOf(node) ?? '')) add(node, callees.symbolOf(node), node.expression);
-    } else if (ts.isIdentifier(node) && (names.has(node.text) || imported.has(node.text))) {
-      const { name, propertyName } = node.parent as Partial<ts.BindingElement>;
-      const isLabel = (name === node && !ts.isShorthandPropertyAssignment(node.parent)) || propertyName === node;
-      if (!isLabel) add(node, callees.symbolOf(node));
-    }
-    return true;
-  });
-  return touches;
-}
+import { changes } from './changes.js';
+import { touchesIn, type Touch } from './touches.js';
 
 /** Checks one file's touches. A function that lacks a lock is reported once for it, however much it touches. */
 class Check {
@@ -83,13 +37,8 @@ class Check {
     }
   }
 
-  #pathOf({ node, receiver }: Touch, lock: NamedLock, passed?: Path): Path {
-    return this.#tags.pathOf(
-      lock,
-      node,
-      () => (receiver ? this.#paths.of(receiver) : this.#paths.thisAt(node)),
-      passed,
-    );
+  #pathOf(touch: Touch, lock: NamedLock, passed?: Path): Path {
+    return this.#tags.pathOf(lock, touch.node, () => this.#ownerOf(touch) ?? this.#paths.thisAt(touch.node), passed);
   }
 
   #field(touch: Touch, named: NamedLock, declaration: ts.Node): void {
@@ -104,16 +53,16 @@ class Check {
     if (ts.isVariableDeclaration(declaration) && scope === scopeOf(declaration) && isEarly()) return;
     const lock = this.#pathOf(touch, named);
     const data = { name: excerptOf(node), lock: textOf(lock) };
-    const lack = this.#lackAt(node, lock, changes(node), touch);
+    const lack = this.#lackAt(node, lock, () => changes(this.project, node), touch);
     if (lack) {
       this.#report(node, lock, lack === 'lock' ? 'touched' : 'written', data);
       return;
     }
-    if (this.#lackAt(node, lock, false)) return;
+    if (this.#lackAt(node, lock, () => false)) return;
     for (const use of aliasUsesOf(this.project, node)) {
       const lacking = use.returned
         ? this.#held.onEntry(scopeOf(use.node)).length === 0 && 'lock'
-        : this.#lackAt(use.node, lock, changes(use.node));
+        : this.#lackAt(use.node, lock, () => changes(this.project, use.node));
       if (!lacking) continue;
       const messageId = use.returned ? 'returned' : lacking === 'lock' ? 'alias' : 'written';
       this.#report(use.node, lock, messageId, { ...data, alias: excerptOf(use.node), place: placeOf(node) });
@@ -130,8 +79,11 @@ class Check {
     const argument = isPassed ? call?.arguments[start.parent.parameters.indexOf(start)] : undefined;
     if (isPassed && !argument) return;
     const lock = this.#pathOf(touch, named, argument && this.#paths.of(argument));
-    const writes = lock.mode === undefined && this.#writes(declaration);
+    const writes = (): boolean => lock.mode === undefined && this.#writes(declaration);
     let lack = this.#lackAt(node, lock, writes, touch);
+    if (call && !lack && this.#outlasts(call, declaration, lock)) {
+      this.#report(node, lock, 'outlasts', { name: excerptOf(node), lock: textOf(lock) });
+    }
     if (!call && !ts.isAccessor(declaration)) {
       // Passed by name: it must be run under the lock by what it is passed to.
       const facts = this.project.use(Summaries).factsOf(scopeOf(node));
@@ -149,26 +101,56 @@ class Check {
 
   /** Whether a `@requiresLock` function changes something guarded, and so needs the write mode. */
   #writes(declaration: ts.Node): boolean {
-    const isGuarded = (each: ts.Node): boolean => this.#tags.locksOf(each, 'guardedBy').length > 0;
-    const hasCode =
-      hasBody(declaration) || ts.isVariableDeclaration(declaration) || ts.isPropertyDeclaration(declaration);
-    return cached(
-      this.#writers,
-      declaration,
-      () =>
-        hasCode &&
-        touchesIn(this.project, declaration).some((each) => each.declarations.some(isGuarded) && changes(each.node)),
+    return cached(this.#writers, declaration, () => {
+      // Ends a recursion.
+      this.#writers.set(declaration, false);
+      return this.#touchesOf(declaration).some(({ node, declarations }) =>
+        declarations.some((each) =>
+          this.#isTagged(each, 'guardedBy') ? changes(this.project, node) : this.#writes(each),
+        ),
+      );
+    });
+  }
+
+  #isTagged(declaration: ts.Node, tag: 'guardedBy' | 'requiresLock'): boolean {
+    return this.#tags.locksOf(declaration, tag).length > 0;
+  }
+
+  #touchesOf(declaration: ts.Node): Touch[] {
+    return this.#isTagged(declaration, 'requiresLock') ? touchesIn(this.project, declaration) : [];
+  }
+
+  /** Whether a function still needs the lock after an `await`, and its caller lets the lock go without waiting for it. */
+  #outlasts(call: ts.CallExpression, declaration: ts.Node, lock: Path): boolean {
+    const isOwnGuard = ({ path, hold }: Held): boolean =>
+      isWithin(path, lock) &&
+      !!hold &&
+      isVaultsafe(hold.library) &&
+      !contains(hold.route.node, call) &&
+      scopeOf(hold.route.node) === scopeOf(call);
+    if (!isDiscarded(call) && !(isResult(chainEndOf(call)) && this.#held.at(call).some(isOwnGuard))) return false;
+    const code = (declaration as ts.VariableDeclaration).initializer ?? declaration;
+    const pause = hasBody(code) ? this.project.use(Summaries).factsOf(code)?.suspensions[0] : undefined;
+    const isTagged = (each: ts.Node): boolean =>
+      this.#isTagged(each, 'guardedBy') || this.#isTagged(each, 'requiresLock');
+    return (
+      !!pause &&
+      this.#touchesOf(declaration).some((each) => each.node.pos >= pause.node.end && each.declarations.some(isTagged))
     );
   }
 
+  #ownerOf({ receiver }: Touch): Path | undefined {
+    return receiver && (ts.isParameter(receiver) ? this.#paths.variable(receiver, receiver) : this.#paths.of(receiver));
+  }
+
   /** What is missing at a node. For a `touch`, it is enough that its object is still being built. */
-  #lackAt(node: ts.Node, lock: Path, writes: boolean, touch?: Touch): 'lock' | 'mode' | undefined {
+  #lackAt(node: ts.Node, lock: Path, writes: () => boolean, touch?: Touch): 'lock' | 'mode' | undefined {
     const held = this.#held.at(node);
-    const owner = touch?.receiver && this.#paths.of(touch.receiver);
+    const owner = touch && this.#ownerOf(touch);
     if (owner && held.some((each) => each.mode === 'building' && each.path.id === owner.id)) return undefined;
     const modes = held.filter((each) => each.mode !== 'building' && isWithin(each.path, lock)).map((each) => each.mode);
     if (modes.length === 0) return 'lock';
-    return writes && !modes.includes('write') && !modes.includes('upgrade') ? 'mode' : undefined;
+    return !modes.includes('write') && !modes.includes('upgrade') && writes() ? 'mode' : undefined;
   }
 
   #report(node: ts.Node, lock: Path, messageId: string, data: Record<string, string>): void {

@@ -7,10 +7,11 @@ import { isVaultsafe } from '../catalog/operations.js';
 import { Constants } from '../identity/constants.js';
 import { Kinds } from '../identity/kinds.js';
 import { needsCaller, textOf } from '../identity/path.js';
-import { Acquisitions, onlyOnSuccess, type Acquisition } from '../release/acquisition.js';
+import { Variables } from '../identity/variables.js';
+import { Acquisitions, oneSidedChainOf, type Acquisition } from '../release/acquisition.js';
 import { ReleasePaths, type Outcome } from '../release/release-paths.js';
 import { tryFinallyFor } from '../release/try-finally.js';
-import { contains, declaredName, nameOf, receiverOf, scopeOf, type Scope } from '../shapes.js';
+import { contains, declaredName, isResult, nameOf, receiverOf, scopeOf, type Scope } from '../shapes.js';
 import { Survey } from '../survey.js';
 
 const rule = 'require-release';
@@ -41,6 +42,14 @@ class ReleasedElsewhere {
   }
 }
 
+/** The operands that an expression may give as they are, without an `await`. */
+function choicesOf(expression: ts.Expression): ts.Expression[] {
+  const node = unwrap(expression);
+  if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse].flatMap(choicesOf);
+  const isChoice = ts.isBinaryExpression(node) && /^(?:\?\?|\|\||&&)$/.test(node.operatorToken.getText());
+  return isChoice ? [node.left, node.right].flatMap(choicesOf) : [node];
+}
+
 /** The promise that a `return` hands out while its work still needs the lock. */
 function pendingResultOf(
   project: Project,
@@ -51,7 +60,12 @@ function pendingResultOf(
     expression &&
     (ts.isIdentifier(unwrap(expression)) ? project.use(Constants).sourceOf(expression) : unwrap(expression));
   if (!source || source.pos < taken.pos || !contains(scopeOf(expression), source)) return undefined;
-  const choices = ts.isConditionalExpression(source) ? [source.whenTrue, source.whenFalse].map(unwrap) : [source];
+  // A promise that has been awaited is settled, and one that was stored is meant to outlast the lock.
+  const variable = source === unwrap(expression) ? undefined : project.use(Variables).declarationOf(expression);
+  const uses = variable ? project.use(Variables).referencesOf(variable) : [];
+  if (uses.some((use) => use.end <= expression.pos && !isResult(use) && !ts.isPropertyAccessExpression(use.parent)))
+    return undefined;
+  const choices = choicesOf(source);
   const isWork = (node: ts.Expression): boolean => {
     if (!ts.isCallExpression(node) && !ts.isNewExpression(node)) return false;
     const receiver = receiverOf(node.expression);
@@ -120,8 +134,14 @@ function findingOf(project: Project, acquisition: Acquisition): Finding | undefi
   if (leak) return leak;
 
   const [only] = handovers;
-  const chain = only && handovers.size === 1 && releases.size === 0 && onlyOnSuccess(only);
-  if (chain) return { rule, span: spanOf(chain), messageId: 'onRejection', data: { lock } };
+  const chain = only && handovers.size === 1 && releases.size === 0 && oneSidedChainOf(only);
+  if (chain)
+    return {
+      rule,
+      span: spanOf(chain),
+      messageId: nameOf(chain.expression) === 'then' ? 'onRejection' : 'onFulfilment',
+      data: { lock },
+    };
   const [repeat] = outcome.repeats;
   if (repeat && !hold.library.doneCallback)
     return { rule, span: spanOf(repeat[0]), messageId: 'twice', data: { lock, place: placeOf(repeat[1]) } };
@@ -130,7 +150,7 @@ function findingOf(project: Project, acquisition: Acquisition): Finding | undefi
     if (!result) continue;
     const { start, end } = spanOf(result);
     const text =
-      ts.isConditionalExpression(result) || ts.isAsExpression(result)
+      ts.isConditionalExpression(result) || ts.isBinaryExpression(result) || ts.isAsExpression(result)
         ? `await (${result.getText()})`
         : `await ${result.getText()}`;
     const suggestions =

@@ -2,27 +2,27 @@ import ts from 'typescript';
 import { cached } from '../../cached.js';
 import { excerptOf, placeOf, spanOf, type Finding, type Pass } from '../../finding.js';
 import type { Project } from '../../project.js';
-import { walk } from '../../syntax.js';
+import { hasBody } from '../../syntax.js';
+import { Operations } from '../catalog/operations.js';
+import { HeldLocks } from '../held-locks.js';
+import { Kinds } from '../identity/kinds.js';
 import { textOf } from '../identity/path.js';
-import { calledNameOf, NameIndex } from '../name-index.js';
-import { scopeOf } from '../shapes.js';
+import { NameIndex } from '../name-index.js';
+import { outermostSettled, unitOf } from '../shapes.js';
 import { overlaps, type Access } from '../stale/accesses.js';
 import { Origins, type Write } from '../stale/origins.js';
 import { Survey } from '../survey.js';
 
-/** The outermost functions of a file that may take a lock twice. */
+/** The outermost functions of a file that may carry a value from one hold to another. */
 function candidatesIn(project: Project, file: ts.SourceFile): ts.Node[] {
   const names = project.use(NameIndex);
-  const counts = new Map<ts.Node, number>();
-  walk(file, (node) => {
-    if (!ts.isCallExpression(node) || !names.mayLock(calledNameOf(node))) return !ts.isTypeNode(node);
-    let scope = scopeOf(node);
-    while (!ts.isSourceFile(scope) && !ts.isSourceFile(scopeOf(scope))) scope = scopeOf(scope);
-    const unit = ts.isSourceFile(scope) ? file : scope;
-    counts.set(unit, cached(counts, unit, () => 0) + 1);
-    return true;
-  });
-  return [...counts].flatMap(([unit, count]) => (count > 1 ? [unit] : []));
+  const units = new Map<ts.Node, ts.CallExpression[]>();
+  for (const call of names.lockingCallsIn(file)) cached(units, unitOf(call), () => []).push(call);
+  const gives = (call: ts.CallExpression): boolean =>
+    !ts.isExpressionStatement(outermostSettled(call).parent) ||
+    project.use(Operations).of(call) !== undefined ||
+    call.arguments.some(hasBody);
+  return [...units].flatMap(([unit, calls]) => (calls.length > 1 && calls.some(gives) ? [unit] : []));
 }
 
 /** The read, under an earlier hold, whose value a write puts back without having looked again. */
@@ -37,6 +37,20 @@ function staleReadOf(origins: Origins, write: Write): Access | undefined {
   return isRechecked ? undefined : stale;
 }
 
+/** Whether another exclusive lock is held from the read to the write, and so keeps other writers out. */
+function isCovered(project: Project, read: Access, write: Write): boolean {
+  const [before = [], after = []] = [read.node, write.value].map((node) =>
+    project
+      .use(HeldLocks)
+      .at(node)
+      .filter(({ path, mode }) => mode === 'write' && path.id !== write.lock.id)
+      .filter(({ path, hold }) => !hold || project.use(Kinds).natureOf(path, hold.library) !== 'semaphore'),
+  );
+  return before.some(({ path, hold }) =>
+    after.some((each) => each.path.id === path.id && each.hold?.route.node === hold?.route.node),
+  );
+}
+
 /** Finds the values that are read under one hold of a lock and written back under a later one. */
 export const staleWrites: Pass = (project, file) => {
   const units = project.use(NameIndex).reaches(file) ? candidatesIn(project, file) : [];
@@ -48,7 +62,7 @@ export const staleWrites: Pass = (project, file) => {
     const read = staleReadOf(origins, write);
     // Several fields that are written back in one go are one lost update.
     const key = `${read?.hold ?? ''} ${write.hold}`;
-    if (!read || findings.has(key)) continue;
+    if (!read || findings.has(key) || isCovered(project, read, write)) continue;
     const data = { lock: textOf(write.lock), value: excerptOf(write.value), place: placeOf(read.node) };
     findings.set(key, { rule: 'no-stale-write', span: spanOf(write.node), messageId: 'stale', data });
   }

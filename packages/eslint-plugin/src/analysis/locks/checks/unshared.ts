@@ -1,12 +1,24 @@
 import ts from 'typescript';
-import { Callees } from '../../callees.js';
 import { excerptOf, spanOf, type Finding, type Pass } from '../../finding.js';
 import type { Project } from '../../project.js';
-import { hasBody, outermost, unwrap } from '../../syntax.js';
+import { hasBody, isAssignment, outermost, unwrap } from '../../syntax.js';
 import { isVaultsafe, Operations, type Operation } from '../catalog/operations.js';
+import { DeclaredCallees } from '../declared-callees.js';
 import { Summaries } from '../flow/summaries.js';
 import { Variables } from '../identity/variables.js';
-import { contains, isResult, nameOf, receiverOf, resultsOf, scopeOf, settled, type Scope } from '../shapes.js';
+import {
+  chainEndOf,
+  contains,
+  declaredName,
+  hasModifier,
+  isResult,
+  nameOf,
+  receiverOf,
+  resultsOf,
+  scopeOf,
+  settled,
+  type Scope,
+} from '../shapes.js';
 import { Survey } from '../survey.js';
 
 const VIEWS = /^(?:read|upgradable|permits|for)$/;
@@ -20,6 +32,11 @@ function baseOf(subject: ts.Expression): ts.Expression {
   return receiver ? baseOf(receiver) : node;
 }
 
+function basesOf({ action, subject }: Operation): ts.Expression[] {
+  const list = unwrap(subject);
+  return (action === 'lockAll' && ts.isArrayLiteralExpression(list) ? [...list.elements] : [subject]).map(baseOf);
+}
+
 /** Finds the locks that only one call can reach, and that therefore keep nobody out. */
 class Check {
   readonly #operations: Operations;
@@ -30,17 +47,53 @@ class Check {
     this.#variables = project.use(Variables);
   }
 
-  /** The node to report for an operation on a lock that nobody shares. */
-  culpritOf(operation: Operation): ts.Node | undefined {
-    const base = baseOf(operation.subject);
+  /** The node to report for a lock that nobody shares. */
+  culpritOf(base: ts.Expression): ts.Node | undefined {
     if (this.#isNew(base)) return base;
-    const declaration = ts.isIdentifier(base) ? this.#variables.declarationOf(base) : undefined;
-    if (!declaration || !ts.isVariableDeclaration(declaration) || ts.isSourceFile(scopeOf(declaration)))
-      return undefined;
+    const declaration = nameOf(base) === undefined ? undefined : this.#variables.declarationOf(base);
+    if (!declaration) return undefined;
+    if (!ts.isVariableDeclaration(declaration) || ts.isSourceFile(scopeOf(declaration)))
+      return this.#renewal(base, declaration);
     const value = this.#variables.onlyValueOf(declaration);
-    return value && value === declaration.initializer && this.#isNew(value) && this.#staysAlone(declaration)
-      ? declaration
+    const isOwn = value && value === declaration.initializer && (this.#isNew(value) || this.#isNeverStored(value));
+    return isOwn && this.#staysAlone(declaration) ? declaration : undefined;
+  }
+
+  /** The assignment that gives a field or module variable a new lock, just before its only use. */
+  #renewal(base: ts.Expression, declaration: ts.Node): ts.Node | undefined {
+    const isClosed = ts.isVariableDeclaration(declaration)
+      ? !hasModifier(declaration, ts.ModifierFlags.Export)
+      : declaredName(declaration)?.startsWith('#') === true || hasModifier(declaration, ts.ModifierFlags.Private);
+    const [write] = isClosed ? this.#variables.writesOf(declaration) : [];
+    const assignment = write?.parent;
+    if (!assignment || !isAssignment(assignment) || assignment.operatorToken.getText() !== '=') return undefined;
+    const home = scopeOf(base);
+    const isEveryCall = hasBody(home) && !ts.isConstructorDeclaration(home) && assignment.parent.parent === home.body;
+    const isOnlyUse = this.#variables.referencesOf(declaration).every((use) => use === write || use === base);
+    const repeats = ts.findAncestor(base, (node) => ts.isIterationStatement(node, false));
+    return isEveryCall && isOnlyUse && !repeats && assignment.end <= base.pos && this.#isNew(assignment.right)
+      ? assignment
       : undefined;
+  }
+
+  /** `locks.get(key) ?? new Mutex()`, with a map of the file's own that nothing is ever put in. */
+  #isNeverStored(expression: ts.Expression): boolean {
+    const node = unwrap(expression);
+    if (!ts.isBinaryExpression(node) || !/^(?:\?\?|\|\|)$/.test(node.operatorToken.getText())) return false;
+    const map =
+      ts.isCallExpression(node.left) && nameOf(node.left.expression) === 'get' && receiverOf(node.left.expression);
+    const declaration = map && this.#variables.declarationOf(map);
+    if (!declaration || hasModifier(declaration, ts.ModifierFlags.Export) || !this.#isNew(node.right)) return false;
+    const made = this.#variables.onlyValueOf(declaration);
+    const isRead = ({ parent }: ts.Node): boolean =>
+      ts.isPropertyAccessExpression(parent) && /^(?:get|has|delete|size)$/.test(parent.name.text);
+    return (
+      !!made &&
+      ts.isNewExpression(made) &&
+      nameOf(made.expression) === 'Map' &&
+      !made.arguments?.length &&
+      this.#variables.referencesOf(declaration).every(isRead)
+    );
   }
 
   /** Whether evaluating an expression makes a new lock each time. */
@@ -57,7 +110,7 @@ class Check {
     }
     const getter = ts.isPropertyAccessExpression(node) && this.#variables.declarationOf(node);
     const bodies = ts.isCallExpression(node)
-      ? this.project.use(Callees).bodiesOf(node.expression)
+      ? this.project.use(DeclaredCallees).bodiesOf(node.expression)
       : getter && ts.isGetAccessor(getter) && hasBody(getter)
         ? [getter]
         : [];
@@ -69,22 +122,24 @@ class Check {
   #staysAlone(declaration: ts.VariableDeclaration): boolean {
     const home = scopeOf(declaration);
     const manual: ts.Node[] = [];
-    for (const reference of this.#variables.referencesOf(declaration)) {
+    const references = this.#variables.referencesOf(declaration);
+    const repeats = (call: ts.Node): boolean => {
+      const loop = ts.findAncestor(call, (node) => ts.isIterationStatement(node, false));
+      return loop !== undefined && !contains(loop, declaration);
+    };
+    for (const reference of references) {
       const operation = this.#operationAt(reference);
       const member = outermost(reference).parent;
       if (!operation && !(ts.isExpression(member) && receiverOf(member) && STATUS.test(nameOf(member) ?? '')))
         return false;
       if (!this.#runsInLine(scopeOf(reference), home)) return false;
       if (!operation || operation.action === 'release') continue;
-      const outer = outermost(operation.call);
-      if (!operation.synchronous && !ts.isAwaitExpression(outer.parent) && !isResult(outer)) return false;
+      const outer = chainEndOf(operation.call);
+      const isWaitedFor = operation.synchronous || ts.isAwaitExpression(outer.parent) || isResult(outer);
+      if (!isWaitedFor && (references.length > 1 || repeats(outer))) return false;
       if (operation.action === 'acquire' && !isVaultsafe(operation.library)) manual.push(operation.call);
     }
     // A releaser may be handed to a task, so a second acquisition may be waiting for that task.
-    const repeats = (call: ts.Node): boolean => {
-      const loop = ts.findAncestor(call, (node) => ts.isIterationStatement(node, false));
-      return loop !== undefined && !contains(loop, declaration);
-    };
     return manual.length <= 1 && !manual.some(repeats);
   }
 
@@ -102,7 +157,7 @@ class Check {
   #operationAt(reference: ts.Expression): Operation | undefined {
     for (let node = outermost(reference), hops = 0; hops < 5; node = outermost(node.parent), hops++) {
       const operation = ts.isCallExpression(node) ? this.#operations.of(node) : undefined;
-      if (operation) return baseOf(operation.subject) === reference ? operation : undefined;
+      if (operation) return basesOf(operation).includes(reference) ? operation : undefined;
       if (!ts.isExpression(node.parent)) break;
     }
     return undefined;
@@ -115,12 +170,12 @@ export const unsharedLocks: Pass = (project, file) => {
   if (operations.length === 0) return [];
   const check = new Check(project);
   const seen = new Set<unknown>();
-  return operations.flatMap((operation): Finding[] => {
-    const base = baseOf(operation.subject);
+  const takers = operations.filter(({ action }) => action === 'run' || action === 'acquire' || action === 'lockAll');
+  return takers.flatMap(basesOf).flatMap((base): Finding[] => {
     const key = ts.isIdentifier(base) ? project.use(Variables).declarationOf(base) : base;
-    if (seen.has(key) || (operation.action !== 'run' && operation.action !== 'acquire')) return [];
+    if (seen.has(key)) return [];
     seen.add(key);
-    const culprit = check.culpritOf(operation);
+    const culprit = check.culpritOf(base);
     return culprit
       ? [{ rule: 'no-unshared-lock', span: spanOf(culprit), messageId: 'unshared', data: { lock: excerptOf(base) } }]
       : [];

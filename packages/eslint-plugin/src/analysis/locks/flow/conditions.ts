@@ -161,6 +161,13 @@ export class Conditions {
     return this.#test(subject, loose && (value === undefined || value === null) ? NULLISH : value, !truth);
   }
 
+  /** The condition that the left side of a `??` gives nothing. For `a?.b()`, that is taken to mean no `a`. */
+  absence(expression: ts.Expression): Condition {
+    let node = unwrap(expression);
+    while (ts.isOptionalChain(node)) node = node.expression;
+    return this.#test(node, NULLISH, false);
+  }
+
   /** What assigning an expression makes known. */
   knowledgeOf(expression: ts.Expression): Knowledge {
     const source = this.#constants.sourceOf(expression);

@@ -27,6 +27,8 @@ export interface Hold extends Claim {
   readonly attempt: boolean;
   /** Code that is not followed may have released it. That is enough for `@guardedBy`, and too little to report on. */
   doubtful: boolean;
+  /** The function does not take it: `@requiresLock` says that its callers have. */
+  readonly assumed?: true;
 }
 
 interface Occurrence {
@@ -86,6 +88,8 @@ export interface Nesting {
   readonly relation: 'same' | 'instances' | 'keys' | 'distinct' | 'until';
   /** For a pair that a callee's parameters left open: where the callee nests them. */
   readonly origin?: ts.Node | undefined;
+  /** The two are one acquisition, in two rounds of a loop. */
+  readonly repeated?: true;
 }
 
 /** What one function's code was found to do. */

@@ -163,7 +163,7 @@ export class Expressions {
   }
 
   #closure(body: Body): Value {
-    const manual = this.frame.held.filter((hold) => !isVaultsafe(hold.library));
+    const manual = this.frame.held.filter((hold) => hold.library.release);
     if (this.frame.held.length === 0) return NOTHING;
     const releases = manual.length > 0 ? this.project.use(Summaries).of(body).releases : [];
     const byMethod = manual.filter((hold) => releases.some((path) => path.id === hold.path.id));
@@ -206,14 +206,24 @@ export class Expressions {
     return value.effects.length > 0 ? { ...value, effects: this.frame.chosen(value.effects) } : value;
   }
 
+  #fallback(first: ts.Expression, otherwise: ts.Expression): Value {
+    const value = this.evaluate(first);
+    const trail = this.frame.state?.trail;
+    const read = (): Condition => this.#conditions.absence(first);
+    this.frame.state &&= { ...this.frame.state, trail: { depth: (trail?.depth ?? 0) + 1, previous: trail, read } };
+    const other = this.#guarded(otherwise);
+    this.frame.state &&= { ...this.frame.state, trail };
+    return merge([value, other]);
+  }
+
   #binary(node: ts.BinaryExpression): Value {
     const { left, right, operatorToken } = node;
     if (operatorToken.kind === ts.SyntaxKind.AmpersandAmpersandToken) return this.#either(left, right, undefined);
     if (operatorToken.kind === ts.SyntaxKind.BarBarToken) return this.#either(left, undefined, right);
+    if (operatorToken.kind === ts.SyntaxKind.QuestionQuestionToken) return this.#fallback(left, right);
     const target = unwrap(left);
     if (!isAssignment(node)) {
       const values = [this.evaluate(left), this.evaluate(right)];
-      if (operatorToken.kind === ts.SyntaxKind.QuestionQuestionToken) return merge(values);
       return operatorToken.kind === ts.SyntaxKind.CommaToken ? (values[1] ?? NOTHING) : NOTHING;
     }
     if (!ts.isIdentifier(target)) this.evaluate(target);

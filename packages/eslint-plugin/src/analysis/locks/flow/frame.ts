@@ -80,6 +80,8 @@ export class Frame {
   };
 
   state: State | undefined = { held: [], trail: undefined };
+  /** What the function's callers hold, going by `@requiresLock`. It is no part of the summary. */
+  assumed: readonly Hold[] = [];
   readonly now = new EffectSet();
   readonly later = new EffectSet();
   /** Every hold that has been released so far, in source order. */
@@ -141,6 +143,7 @@ export class Frame {
       if (effect.kind === 'run') {
         this.facts.runs.set(effect.reference, [...(this.facts.runs.get(effect.reference) ?? []), effect.under]);
       } else if (!this.releases.some((path) => path.id === effect.path.id)) {
+        if (effect.kind === 'lock' && this.assumed.length > 0 && isPlausible(effect.when)) this.#judgeAssumed(effect);
         const when = combine(true, [effect.when, reached]);
         if (when !== false) into.add({ ...effect, when });
       }
@@ -208,6 +211,18 @@ export class Frame {
     return true;
   }
 
+  #judgeAssumed(wanted: Wait): void {
+    const kept = this.assumed.filter((hold) => !this.releases.some((path) => path.id === hold.path.id));
+    this.#judge(kept, { ...wanted, under: [...kept, ...wanted.under] });
+  }
+
+  /** Notes that a loop waits for a lock while it still has the one from its last round. */
+  repeat(hold: Hold, relation: 'same' | 'instances'): void {
+    if (this.#kinds.natureOf(hold.path, hold.library) !== 'mutex') return;
+    const wanted: Wait = { ...hold, kind: 'lock', under: this.held, when: true };
+    this.facts.nestings.push({ held: hold, wanted, context: this.held, relation, repeated: true });
+  }
+
   /** Judges again, now that a call has said which locks a callee's parameters are. */
   rejudge(holds: readonly Hold[], wanted: Wait, origin: ts.Node): boolean {
     return !isPlausible(wanted.when) || this.#judge(holds, wanted, origin);
@@ -233,7 +248,7 @@ export function without(state: State, holds: readonly Hold[]): State {
 
 function startsAfter(hold: Hold, wait: Wait): boolean {
   const [taken, asked] = [hold.route.node, wait.route.node];
-  return taken.pos >= asked.end && taken.getSourceFile() === asked.getSourceFile();
+  return !hold.assumed && taken.pos >= asked.end && taken.getSourceFile() === asked.getSourceFile();
 }
 
 /** The holds that stay held while `waitUntil` gives up its own. */

@@ -1,18 +1,19 @@
 import ts from 'typescript';
-import { Callees } from '../../callees.js';
 import type { Project } from '../../project.js';
 import { hasBody, isAsync, unwrap, type Body } from '../../syntax.js';
 import { STANDARD } from '../catalog/libraries.js';
 import { Packages } from '../catalog/packages.js';
+import { DeclaredCallees } from '../declared-callees.js';
 import { GuardTags } from '../guard-tags.js';
 import { Constants } from '../identity/constants.js';
 import { Kinds } from '../identity/kinds.js';
 import { modeOf, needsCaller, type Path } from '../identity/path.js';
 import { Paths } from '../identity/paths.js';
 import { Substitution } from '../identity/substitution.js';
-import { outerDeclarationOf, Variables } from '../identity/variables.js';
+import { Variables } from '../identity/variables.js';
 import { calledNameOf, functionNameOf, NameIndex } from '../name-index.js';
-import { contains, isThis, nameOf, namesIn, ownerOf, receiverOf, scopeOf, thisScopeOf } from '../shapes.js';
+import { contains, isDiscarded, isThis, nameOf, ownerOf, receiverOf, thisScopeOf } from '../shapes.js';
+import { CallbackParameters } from './callback-parameters.js';
 import { combine, Conditions } from './conditions.js';
 import { isWait, isWrapper, NO_PHASE, NO_SUMMARY } from './effects.js';
 import type { Callback, Effect, Hold, Phase, Route, Summary, Wait } from './effects.js';
@@ -53,7 +54,7 @@ export class Invocations {
   readonly #summaries: Summaries;
   /** Where guarded members are about, it matters under which locks every function runs. */
   readonly #tracksAll: boolean;
-  #parameters: Set<string> | undefined;
+  readonly #parameters: CallbackParameters;
   #depth = 0;
 
   constructor(project: Project, frame: Frame) {
@@ -62,6 +63,7 @@ export class Invocations {
     this.#names = project.use(NameIndex);
     this.#paths = project.use(Paths);
     this.#summaries = project.use(Summaries);
+    this.#parameters = new CallbackParameters(project, frame.scope);
     this.#tracksAll = project.use(GuardTags).reaches(frame.scope.getSourceFile());
   }
 
@@ -74,8 +76,9 @@ export class Invocations {
     const use: Use = indirect
       ? { reference, site: call, receiver: self, args: nameOf(call.expression) === 'call' ? rest : undefined }
       : { reference, site: call, receiver: receiverOf(reference), args: call.arguments };
-    const matters = this.#mayMatter(reference) || call.arguments.some((each) => this.#isPassedFunction(each));
-    return matters ? this.#invoke(use) : undefined;
+    if (this.#mayMatter(reference)) return this.#invoke(use);
+    const isLeft = !this.#tracksAll && isDiscarded(call);
+    return call.arguments.some((each) => this.#isPassedFunction(each, isLeft)) ? this.#invoke(use) : undefined;
   }
 
   /** What a function that is passed as an argument does when it is called. */
@@ -103,44 +106,33 @@ export class Invocations {
     return owner === STANDARD || owner === '@types/node';
   }
 
-  #mayMatter(node: ts.Expression): boolean {
-    if (hasBody(node)) return this.#tracksAll || !isEmpty(this.#summaries.of(node));
-    const name = functionNameOf(node);
-    return (
-      name !== undefined && (this.#tracksAll || this.#names.mayLock(name) || this.#parameterAt(node) !== undefined)
-    );
-  }
-
-  #isPassedFunction(argument: ts.Expression): boolean {
-    const node = unwrap(argument);
-    if (!ts.isObjectLiteralExpression(node)) return this.#mayMatter(node);
-    return node.properties.some((each) => ts.isPropertyAssignment(each) && this.#mayMatter(unwrap(each.initializer)));
-  }
-
-  /** The path of a name that is a function which a caller passed in. */
-  #parameterAt(node: ts.Expression): Path | undefined {
-    if (!ts.isIdentifier(node)) return undefined;
-    if (!this.#parameters) {
-      this.#parameters = new Set();
-      for (let scope = this.#frame.scope; !ts.isSourceFile(scope); scope = scopeOf(scope)) {
-        for (const { name, type } of hasBody(scope) ? scope.parameters : []) {
-          const isData = type && (type.kind <= ts.SyntaxKind.LastToken || ts.isArrayTypeNode(type));
-          if (!isData) for (const each of namesIn(name)) this.#parameters.add(each.text);
-        }
-      }
+  /** @param atOnce nobody waits for it, so that only what it does before it returns can matter. */
+  #mayMatter(node: ts.Expression, atOnce = false): boolean {
+    if (hasBody(node)) {
+      if (this.#tracksAll) return true;
+      const summary = this.#summaries.of(node);
+      return !isEmpty(atOnce ? { ...summary, later: NO_PHASE } : summary);
     }
-    const declaration = this.#parameters.has(node.text) && this.#project.use(Variables).declarationOf(node);
-    if (!declaration || !ts.isParameter(outerDeclarationOf(declaration))) return undefined;
-    const isCalled = ts.isCallExpression(node.parent) && node.parent.expression === node;
-    const { checker } = this.#project;
-    const typeOf = (): ts.Type => checker.getApparentType(checker.getTypeAtLocation(declaration).getNonNullableType());
-    const path = isCalled || typeOf().getCallSignatures().length > 0 ? this.#paths.of(node) : undefined;
-    return path?.root.kind === 'parameter' ? path : undefined;
+    const name = functionNameOf(node);
+    if (name === undefined) return false;
+    const isNamed = atOnce ? this.#names.mayActAtOnce(name) : this.#names.mayLock(name);
+    return this.#tracksAll || isNamed || this.#parameters.pathOf(node) !== undefined;
+  }
+
+  #isPassedFunction(argument: ts.Expression, atOnce = false): boolean {
+    const node = unwrap(argument);
+    if (!ts.isObjectLiteralExpression(node)) return this.#mayMatter(node, atOnce);
+    return node.properties.some((each) => {
+      const value = ts.isPropertyAssignment(each)
+        ? each.initializer
+        : ts.isShorthandPropertyAssignment(each) && each.name;
+      return value && this.#mayMatter(unwrap(value), atOnce);
+    });
   }
 
   #invoke(use: Use): Summary | undefined {
     const { reference, receiver } = use;
-    const path = this.#parameterAt(reference);
+    const path = this.#parameters.pathOf(reference);
     if (path) {
       const phase = (kind: Callback['kind']): Phase => ({
         effects: [{ kind, path, under: [], when: true, marks: new Map() }],
@@ -162,7 +154,7 @@ export class Invocations {
 
   /** A function that a factory returned is found through its type. */
   #bodiesOf(reference: ts.Expression): readonly Body[] {
-    const bodies = this.#project.use(Callees).bodiesOf(reference);
+    const bodies = this.#project.use(DeclaredCallees).bodiesOf(reference);
     if (bodies.length > 0 || !this.#names.mayLock(nameOf(reference))) return bodies;
     const source = this.#project.use(Constants).sourceOf(reference);
     if (!ts.isCallExpression(source) || !this.#names.mayLock(`${nameOf(source.expression) ?? ''}()`)) return [];
@@ -247,7 +239,7 @@ export class Invocations {
   #extends(derived: ts.Node, base: ts.Node): boolean {
     const { checker } = this.#project;
     return this.#project
-      .use(Callees)
+      .use(DeclaredCallees)
       .ancestorsOf(checker.getTypeAtLocation(derived))
       .has(checker.getTypeAtLocation(base).symbol);
   }

@@ -1,5 +1,8 @@
 import ts from 'typescript';
 import { isUsing, unwrap } from '../../syntax.js';
+import { isVaultsafe } from '../catalog/operations.js';
+import { Paths } from '../identity/paths.js';
+import { contains } from '../shapes.js';
 import { Conditions } from './conditions.js';
 import type { Hold } from './effects.js';
 import type { Value } from './bindings.js';
@@ -192,7 +195,9 @@ export class Statements {
     }
     const test = ts.isForStatement(node) ? node.condition : ts.isWhileStatement(node) ? node.expression : undefined;
     const skipped = test ? expressions.branch(test) : frame.state;
+    const before = frame.held;
     this.#statement(node.statement);
+    for (const hold of frame.held) if (!before.includes(hold)) this.#carry(hold, node);
     frame.state = join(frame.state, this.#land(from, 'continue', [undefined, labelOf(node)]));
     const last = ts.isDoStatement(node) ? node.expression : ts.isForStatement(node) ? node.incrementor : undefined;
     if (last) expressions.evaluate(last);
@@ -201,6 +206,24 @@ export class Statements {
     frame.end(lent);
     this.#endOnJumps(lent, from);
     this.#dispose(bound, from);
+  }
+
+  /** Judges a guard that a loop takes into its next round, as on a DisposableStack. */
+  #carry(hold: Hold, loop: ts.IterationStatement): void {
+    if (hold.doubtful || hold.attempt || !isVaultsafe(hold.library) || !ts.isForOfStatement(loop)) return;
+    const { root, steps } = hold.path;
+    const roots = [
+      root,
+      ...steps.flatMap(({ key = [] }) => key.flatMap((part) => (typeof part === 'string' ? [] : part.root))),
+    ];
+    if (roots.every(({ kind, node }) => kind !== 'opaque' && !contains(loop, node))) {
+      this.#frame.repeat(hold, 'same');
+      return;
+    }
+    // The order of a list is up to each caller, unless something says that it has been sorted.
+    const list = this.#expressions.project.use(Paths).of(loop.expression);
+    const isAnyOrder = list.root.kind === 'parameter' && !/sort|order/i.test(this.#frame.scope.getText());
+    if (isAnyOrder) this.#frame.repeat(hold, 'instances');
   }
 
   #switch({ expression, caseBlock }: ts.SwitchStatement): void {

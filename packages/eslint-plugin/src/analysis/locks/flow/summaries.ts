@@ -2,6 +2,7 @@ import ts from 'typescript';
 import type { Project } from '../../project.js';
 import { hasBody, isAsync, outermost, type Body } from '../../syntax.js';
 import { isVaultsafe, Operations } from '../catalog/operations.js';
+import { HeldLocks } from '../held-locks.js';
 import { Paths } from '../identity/paths.js';
 import { nameOf, receiverOf, scopeOf, type Scope } from '../shapes.js';
 import { NOTHING } from './bindings.js';
@@ -61,6 +62,7 @@ export class Summaries {
     const frame = new Frame(this.#project, scope, hasBody(scope) && (isAsync(scope) || !!scope.asteriskToken));
     const expressions = new Expressions(this.#project, frame);
     const statements = new Statements(expressions);
+    if (hasBody(scope)) frame.assumed = this.#assumedBy(scope);
     const given = hasBody(scope) ? this.#begin(scope, expressions) : [];
 
     const code = ts.isSourceFile(scope) ? scope : ts.isPropertyDeclaration(scope) ? scope.initializer : scope.body;
@@ -107,6 +109,26 @@ export class Summaries {
       releases: frame.releases,
     };
     return frame.facts;
+  }
+
+  #assumedBy(body: Body): Hold[] {
+    const project = this.#project;
+    return project
+      .use(HeldLocks)
+      .declaredBy(body)
+      .flatMap(({ path }) => {
+        const step = path.steps.at(-1);
+        const declaration = (step && !step.key && step.declaration) || path.root.node;
+        const library = project.use(Operations).libraryOf(project.checker.getTypeAtLocation(declaration));
+        const hold = {
+          path,
+          mode: path.mode ?? 'write',
+          route: { node: body },
+          blocking: false,
+          attempt: false,
+        } as const;
+        return library ? [{ ...hold, library, doubtful: false, assumed: true } as const] : [];
+      });
   }
 
   /** A callback that is given a releaser starts with the lock held: `acquire().then((release) => …)`, or a `done`. */

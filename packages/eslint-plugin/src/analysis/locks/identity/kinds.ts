@@ -1,10 +1,10 @@
 import ts from 'typescript';
 import { cached } from '../../cached.js';
-import { Callees } from '../../callees.js';
 import type { Project } from '../../project.js';
 import { unwrap } from '../../syntax.js';
 import type { Library, LockKind } from '../catalog/libraries.js';
 import { Operations } from '../catalog/operations.js';
+import { DeclaredCallees } from '../declared-callees.js';
 import { declaredName, idOf, nameOf } from '../shapes.js';
 import { Constants, UNKNOWN } from './constants.js';
 import { isLiteral, prefixOf, stepText, textOf, type Key, type Path, type Step } from './path.js';
@@ -121,6 +121,7 @@ export class Kinds {
       if (one.id === other.id) return areApart(a.key, b.key) ? 'distinct' : 'keys';
     }
     if (!a && !b) return this.#areInterchangeable(held, wanted) ? 'instances' : 'distinct';
+    if (this.#areNamedParameters(held, wanted)) return 'instances';
     if (this.of(held).id !== this.of(wanted).id) return 'distinct';
     return this.#haveUnrelatedOwners(held, wanted) ? 'distinct' : 'instances';
   }
@@ -132,6 +133,15 @@ export class Kinds {
     const [one, other] = [typeOf(a), typeOf(b)];
     // A type that is spelled out twice is two types to the checker.
     return one === other || checker.typeToString(one) === checker.typeToString(other);
+  }
+
+  /** `{ from, to }: { from: Vault<T>; to: Vault<T> }` is two parameters of one type, passed by name. */
+  #areNamedParameters(a: Path, b: Path): boolean {
+    const [one, other] = [a, b].map(({ root, steps: [step, deeper] }) => {
+      const member = root.kind === 'parameter' && !deeper && step && !step.key ? step.declaration : undefined;
+      return member && ts.isPropertySignature(member) && member.parent.parent === root.node ? member : undefined;
+    });
+    return one !== undefined && one.parent === other?.parent && one.type?.getText() === other.type?.getText();
   }
 
   /** Two subclasses that inherit one lock field cannot trade places. */
@@ -147,7 +157,7 @@ export class Kinds {
   /** Whether two declarations are of classes of which neither extends the other. */
   areUnrelated(a: ts.Node, b: ts.Node): boolean {
     if (a === b) return false;
-    const callees = this.#project.use(Callees);
+    const callees = this.#project.use(DeclaredCallees);
     const [one, other] = [a, b].map((each) => this.#project.checker.getTypeAtLocation(each).getNonNullableType());
     const isClass = (type: ts.Type | undefined): type is ts.Type =>
       ((type?.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Class) !== 0;

@@ -1,10 +1,11 @@
 import ts from 'typescript';
-import { Callees } from '../../callees.js';
 import type { Project } from '../../project.js';
 import { hasBody, isAssignment, outermost, unwrap, type Body } from '../../syntax.js';
 import { STANDARD, VAULTSAFE } from '../catalog/libraries.js';
 import { isVaultsafe, Operations, type Operation } from '../catalog/operations.js';
 import { Packages } from '../catalog/packages.js';
+import { DeclaredCallees } from '../declared-callees.js';
+import { NameIndex } from '../name-index.js';
 import { declaredName, hasModifier, isThis, nameOf, ownerOf, receiverOf } from '../shapes.js';
 import { resultsOf, scopeOf, settled, thisScopeOf } from '../shapes.js';
 import { Constants, UNKNOWN } from './constants.js';
@@ -89,6 +90,11 @@ export class Paths {
   thisAt(node: ts.Node): Path {
     const scope = thisScopeOf(node);
     const owner = ownerOf(scope) ?? scope;
+    // A module's object literal is the only one of its kind, under either name.
+    const holder = ts.isObjectLiteralExpression(owner) && outermost(owner).parent;
+    if (holder && ts.isVariableDeclaration(holder) && ts.isSourceFile(scopeOf(holder))) {
+      return rooted({ kind: 'fixed', node: holder }, node);
+    }
     const isStatic = ts.isClassStaticBlockDeclaration(scope) || hasModifier(scope, ts.ModifierFlags.Static);
     return rooted({ kind: isStatic ? 'fixed' : 'this', node: owner }, node);
   }
@@ -157,9 +163,28 @@ export class Paths {
     const call = outermost(parameter.parent).parent;
     if (!ts.isCallExpression(call) || parameter.parent.parameters[0] !== parameter) return undefined;
     const operation = this.#operations.of(call);
-    if (operation?.action !== 'run' || !isVaultsafe(operation.library)) return undefined;
+    if (!operation) return this.#lentByWrapper(call, outermost(parameter.parent));
+    if (operation.action !== 'run' || !isVaultsafe(operation.library)) return undefined;
     const guard = this.#guardOf(this.of(operation.subject), call);
     return operation.method === 'update' ? extend(guard, { name: 'value', declaration: undefined }, parameter) : guard;
+  }
+
+  /** The guard or resource that a project's own wrapper gives its callback. */
+  #lentByWrapper(call: ts.CallExpression, callback: ts.Node): Path | undefined {
+    if (!this.#project.use(NameIndex).isNearLock(nameOf(call.expression))) return undefined;
+    const [body, other] = this.#project.use(DeclaredCallees).bodiesOf(call.expression);
+    const parameter = body?.parameters[call.arguments.indexOf(callback as ts.Expression)];
+    const [use, again] = parameter && !other ? this.#variables.referencesOf(parameter) : [];
+    const inner = use && !again && ts.isCallExpression(use.parent) ? use.parent : undefined;
+    if (!body || !inner) return undefined;
+    const operation = this.#operations.of(inner);
+    const [given] = inner.expression === use ? inner.arguments : [];
+    const isPassedOn = operation?.method === 'withLock' && isVaultsafe(operation.library);
+    const lent = isPassedOn ? this.#guardOf(this.of(operation.subject), inner) : given && this.of(given);
+    if (!lent?.loan) return undefined;
+    const receiver = receiverOf(call.expression);
+    const path = new Substitution(this, body, call, receiver && (() => this.of(receiver)), call.arguments).path(lent);
+    return path.loan && { ...path, loan: { ...path.loan, site: call } };
   }
 
   #guardOf(lock: Path, site: ts.Node): Path {
@@ -208,7 +233,7 @@ export class Paths {
     const name = nameOf(call.expression) ?? '';
     const receiver = receiverOf(call.expression);
     const [first] = call.arguments;
-    const bodies = this.#project.use(Callees).bodiesOf(call.expression);
+    const bodies = this.#project.use(DeclaredCallees).bodiesOf(call.expression);
     const [body] = bodies;
     if (body) {
       const self = receiver && ((): Path => this.of(receiver));

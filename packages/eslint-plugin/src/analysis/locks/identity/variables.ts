@@ -1,8 +1,8 @@
 import ts from 'typescript';
 import { cached } from '../../cached.js';
-import { Callees } from '../../callees.js';
 import type { Project } from '../../project.js';
 import { isAssignment, outermost, walk } from '../../syntax.js';
+import { DeclaredCallees } from '../declared-callees.js';
 import { declaredName, isThis, isWritten, receiverOf, scopeOf } from '../shapes.js';
 
 type Name = ts.Identifier | ts.PrivateIdentifier;
@@ -42,13 +42,13 @@ function containerOf(declaration: ts.Node): ts.Node {
 
 /** Connects names with their declarations. */
 export class Variables {
-  readonly #callees: Callees;
+  readonly #callees: DeclaredCallees;
   readonly #declarations = new Map<ts.Expression, ts.Declaration | undefined>();
   readonly #references = new Map<ts.Node, readonly ts.Expression[]>();
   readonly #writes = new Map<ts.Node, readonly ts.Expression[]>();
 
   constructor(project: Project) {
-    this.#callees = project.use(Callees);
+    this.#callees = project.use(DeclaredCallees);
   }
 
   /** The declaration behind a name or a member access. */

@@ -2,11 +2,12 @@ import ts from 'typescript';
 import { cached } from '../../cached.js';
 import type { Project } from '../../project.js';
 import { walk } from '../../syntax.js';
-import type { Hold } from '../flow/effects.js';
+import { DeclaredCallees } from '../declared-callees.js';
+import { nodesOf, type Hold } from '../flow/effects.js';
 import { Kinds, mayBeOne, type Kind } from '../identity/kinds.js';
 import type { Path } from '../identity/path.js';
 import { outerDeclarationOf, Variables } from '../identity/variables.js';
-import { nameOf, scopeOf, type Scope } from '../shapes.js';
+import { idOf, nameOf, scopeOf, settled, type Scope } from '../shapes.js';
 import { Survey } from '../survey.js';
 import { findCycles, type CycleEdge } from './cycles.js';
 import { excludeEachOther, gatesOf, type Edge, type Gate } from './edges.js';
@@ -51,8 +52,15 @@ export class LockOrder {
     this.#project = project;
     this.#kinds = project.use(Kinds);
     const { facts } = project.use(Survey);
+    const hasAssumed = facts.some(([, { nestings }]) => nestings.some(({ held }) => held.assumed));
+    const real = hasAssumed ? facts.flatMap(([, { nestings }]) => nestings.filter(({ held }) => !held.assumed)) : [];
+    const passed = new Set(
+      real.flatMap(({ held, wanted }) => nodesOf(wanted.route).map((node) => this.#legOf(held, node))),
+    );
     for (const [scope, { nestings, groups }] of facts) {
       for (const nesting of nestings) {
+        // What `@requiresLock` lets one assume is shown better by a caller that really takes the lock.
+        if (nesting.held.assumed && passed.has(this.#legOf(nesting.held, nesting.wanted.route.node))) continue;
         const [from, to] = [this.#kinds.of(nesting.held.path), this.#kinds.of(nesting.wanted.path)];
         this.edges.push({ ...nesting, from, to, site: nesting.wanted.route.node, scope });
       }
@@ -87,6 +95,10 @@ export class LockOrder {
   /** The edges with a hazard whose site is in a file. */
   in(file: ts.SourceFile): readonly Edge[] {
     return this.#byFile.get(file) ?? [];
+  }
+
+  #legOf({ path }: Hold, node: ts.Node): string {
+    return `${this.#keyOf(this.#kinds.of(path))} ${idOf(node)}`;
   }
 
   #keyOf({ id }: Kind): string {
@@ -132,6 +144,7 @@ export class LockOrder {
   /** `const [first, second] = a.id < b.id ? [a, b] : [b, a]`, a sort, or a branch on such a comparison. */
   #isSortedByHand({ held, wanted, site }: Edge): boolean {
     const variables = this.#project.use(Variables);
+    const callees = this.#project.use(DeclaredCallees);
     const rootsOf = ({ root, steps }: Path): ts.Node[] => [
       root.node,
       ...steps.flatMap((step) => step.key?.flatMap((part) => (typeof part === 'string' ? [] : rootsOf(part))) ?? []),
@@ -141,7 +154,11 @@ export class LockOrder {
       if (ts.isExpression(node)) return !ts.isClassLike(node) && !ts.isObjectLiteralExpression(node) && compares(node);
       if (!ts.isVariableDeclaration(declaration) && !ts.isParameter(declaration)) return false;
       const swaps = variables.writesOf(node).map((write) => ts.findAncestor(write, ts.isIfStatement)?.expression);
-      return [declaration.initializer, ...swaps].some((each) => each && compares(each));
+      const value = declaration.initializer && settled(declaration.initializer);
+      const helpers = value && ts.isCallExpression(value) ? callees.bodiesOf(value.expression) : [];
+      // A helper that is given both, and gives both back.
+      const sorters = helpers.filter(({ parameters }) => parameters.length > 0 && node !== declaration);
+      return [value, ...swaps, ...sorters].some((each) => each && compares(each));
     };
     const roots = [held.path, wanted.path].flatMap(rootsOf);
     if (roots.some(isChosen)) return true;

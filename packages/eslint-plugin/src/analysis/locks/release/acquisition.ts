@@ -1,11 +1,21 @@
 import ts from 'typescript';
 import type { Project } from '../../project.js';
-import { hasBody, isAssignment, isUsing, outermost } from '../../syntax.js';
+import { hasBody, isAssignment, isAsync, isUsing, outermost, type Body } from '../../syntax.js';
 import { endsHold } from '../flow/calls.js';
 import type { Facts, Hold } from '../flow/effects.js';
 import { Summaries } from '../flow/summaries.js';
-import { Variables } from '../identity/variables.js';
-import { isResult, nameOf, namesIn, outermostSettled, receiverOf, scopeOf, type Scope } from '../shapes.js';
+import { isConstant, Variables } from '../identity/variables.js';
+import {
+  declaredName,
+  hasModifier,
+  isResult,
+  nameOf,
+  namesIn,
+  outermostSettled,
+  receiverOf,
+  scopeOf,
+  type Scope,
+} from '../shapes.js';
 
 /** A lock that one function takes, and what in that function can end the hold. */
 export interface Acquisition {
@@ -30,12 +40,22 @@ function closureOf(node: ts.Node, scope: Scope): ts.Node | undefined {
   return closure;
 }
 
-/** `promise.then(release)` with nothing for a rejection: the lock stays held if the promise fails. */
-export function onlyOnSuccess(handover: ts.Node): ts.CallExpression | undefined {
+/** `promise.then(release)` or `promise.catch(release)` alone: the lock stays held if the promise goes the other way. */
+export function oneSidedChainOf(handover: ts.Node): ts.CallExpression | undefined {
   const call = outermost(handover).parent;
-  if (!ts.isCallExpression(call) || nameOf(call.expression) !== 'then' || call.arguments.length !== 1) return undefined;
+  if (!ts.isCallExpression(call) || call.arguments.length !== 1) return undefined;
+  const name = nameOf(call.expression);
   const before = receiverOf(call.expression);
-  return before && ts.isCallExpression(before) && nameOf(before.expression) === 'catch' ? undefined : call;
+  const isHandled = before && ts.isCallExpression(before) && nameOf(before.expression) === 'catch';
+  return name === 'catch' || (name === 'then' && !isHandled) ? call : undefined;
+}
+
+/** Whether a call is one of the plain statements of a function that has no other way out. */
+function isCertainIn(call: ts.Node, closure: ts.Node): closure is Body {
+  if (!hasBody(closure) || isAsync(closure) || closure.asteriskToken) return false;
+  const { body } = closure;
+  if (!ts.isBlock(body)) return body === call;
+  return call.parent.parent === body && body.statements.every(ts.isExpressionStatement);
 }
 
 /** Gathers the acquisitions of one function, with each one's releases. */
@@ -64,17 +84,26 @@ export class Acquisitions {
   }
 
   /** Undefined when the result goes straight to `using`, to the caller or to other code. */
-  at(node: ts.Node, hold: Hold): Acquisition | undefined {
+  at(call: ts.Node, hold: Hold): Acquisition | undefined {
+    const node = this.#awaitedAs(call);
     const receiver = this.#receiverOf(node, hold);
     if (receiver === 'elsewhere') return undefined;
     const none = new Set<ts.Node>();
     const releases = new Set<ts.Node>();
     const handovers = new Set(this.#closures.get(hold.path.id));
-    for (const reference of receiver ? this.#variables.referencesOf(receiver) : []) {
-      const closure = closureOf(reference, this.scope);
-      const use = closure ? 'handover' : this.#useOf(reference, hold);
-      if (use === 'handover') handovers.add(closure ?? reference);
-      else if (use) releases.add(use);
+    const names = receiver ? [receiver] : [];
+    for (const name of names) {
+      for (const reference of this.#variables.referencesOf(name)) {
+        const closure = closureOf(reference, this.scope);
+        const use = this.#useOf(reference, hold);
+        // `const unlock = release` and `const done = () => release()` are other names for the releaser.
+        const value = closure ? typeof use === 'object' && isCertainIn(use, closure) && closure : reference;
+        const holder = value && outermost(value).parent;
+        const isName = holder && ts.isVariableDeclaration(holder) && ts.isIdentifier(holder.name);
+        if (isName && isConstant(holder) && !isUsing(holder) && !names.includes(holder)) names.push(holder);
+        else if (closure ?? use === 'handover') handovers.add(closure ?? reference);
+        else if (typeof use === 'object') releases.add(use);
+      }
     }
     const byMethod = this.#releases.get(hold.path.id) ?? none;
     const all = releases.size === 0 ? byMethod : byMethod.size === 0 ? releases : new Set([...releases, ...byMethod]);
@@ -87,6 +116,13 @@ export class Acquisitions {
       handovers,
       retakes: this.#takes.get(hold.path.id) ?? none,
     };
+  }
+
+  /** For `const turn = mutex.acquire()`, the one `await turn` at which the hold starts. */
+  #awaitedAs(call: ts.Node): ts.Node {
+    const { parent } = call;
+    const [use, other] = ts.isVariableDeclaration(parent) && !hasBody(call) ? this.#variables.referencesOf(parent) : [];
+    return use && !other && ts.isAwaitExpression(use.parent) && scopeOf(use) === this.scope ? use : call;
   }
 
   #useOf(reference: ts.Expression, hold: Hold): ts.Node | 'handover' | undefined {
@@ -128,8 +164,13 @@ export class Acquisitions {
     if (!isAwaited || isResult(value) || isUsing(parent)) return 'elsewhere';
     if (isUseless) return undefined;
     if (ts.isVariableDeclaration(parent)) return this.#releaserIn(parent.name);
-    const target = isAssignment(parent) && ts.isIdentifier(parent.left) && this.#variables.declarationOf(parent.left);
-    return target && scopeOf(target) === this.scope ? target : 'elsewhere';
+    const target = isAssignment(parent) && this.#variables.declarationOf(parent.left);
+    if (!target) return 'elsewhere';
+    if (ts.isIdentifier(parent.left) && scopeOf(target) === this.scope) return target;
+    // A private field that only this function uses is as good as a variable.
+    const isPrivate = declaredName(target)?.startsWith('#') === true || hasModifier(target, ts.ModifierFlags.Private);
+    const uses = isPrivate ? this.#variables.referencesOf(target) : [];
+    return uses.length > 1 && uses.every((use) => scopeOf(use) === this.scope) ? target : 'elsewhere';
   }
 
   #releaserIn(name: ts.BindingName | undefined): ts.Node | undefined | 'elsewhere' {

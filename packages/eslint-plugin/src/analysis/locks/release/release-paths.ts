@@ -2,7 +2,7 @@ import ts from 'typescript';
 import type { Project } from '../../project.js';
 import { hasBody, isAssignment, unwrap } from '../../syntax.js';
 import { isEndless, labelOf } from '../flow/statements.js';
-import { contains, isScope } from '../shapes.js';
+import { contains, isScope, nameOf } from '../shapes.js';
 import type { Acquisition } from './acquisition.js';
 import { Situations, type Situation } from './situations.js';
 import { Throwing } from './throwing.js';
@@ -29,6 +29,10 @@ export interface Outcome {
 type Flow = readonly Situation[];
 
 const MAX_NESTING = 200;
+
+function endsProcess({ expression }: ts.CallExpression): boolean {
+  return nameOf(expression) === 'exit' && /^(?:process|Deno)\./.test(expression.getText());
+}
 
 /** Follows every path from one acquisition to the end of its function, throws included. */
 export class ReleasePaths {
@@ -244,6 +248,7 @@ export class ReleasePaths {
     ts.forEachChild(node, (child) => void (current = this.#expression(child, current)));
     const { releases, retakes } = this.acquisition;
     if (releases.has(node)) return this.#release(node as ts.CallExpression, current);
+    if (ts.isCallExpression(node) && endsProcess(node)) return [];
     // From here on, the releases belong to the next acquisition.
     if (retakes.has(node) && (!this.acquisition.variable || this.#situations.reassigns(node))) {
       this.#releasesOnSuccess ||= current.some((each) => each.releasedAt);

@@ -1,11 +1,11 @@
 import ts from 'typescript';
 import { cached } from '../../cached.js';
-import { Callees } from '../../callees.js';
 import type { Project } from '../../project.js';
 import { isAsync, unwrap, type Body } from '../../syntax.js';
 import { STANDARD } from '../catalog/libraries.js';
 import { Operations } from '../catalog/operations.js';
 import { Packages } from '../catalog/packages.js';
+import { DeclaredCallees } from '../declared-callees.js';
 import { Variables } from '../identity/variables.js';
 import { contains, nameOf, receiverOf, walkOwn } from '../shapes.js';
 
@@ -42,7 +42,7 @@ export class Throwing {
         declaration && ts.isClassLike(declaration) && declaration.members.find(ts.isConstructorDeclaration);
       return !!constructor && !!constructor.body && this.#throws(constructor as Body, depth);
     }
-    const bodies = this.#project.use(Callees).bodiesOf(callee);
+    const bodies = this.#project.use(DeclaredCallees).bodiesOf(callee);
     if (bodies.length > 0) return bodies.some((body) => this.#throws(body, depth));
     // Code that cannot be seen is suspect where it is called under the lock. A promise rejects instead of throwing.
     return (

@@ -2,12 +2,13 @@ import ts from 'typescript';
 import { cached } from '../../cached.js';
 import type { Project } from '../../project.js';
 import { hasBody } from '../../syntax.js';
-import type { Operation } from '../catalog/operations.js';
+import { Operations, type Operation } from '../catalog/operations.js';
 import { Summaries } from '../flow/summaries.js';
 import { HeldLocks } from '../held-locks.js';
 import { extend, isLiteral, prefixOf, type Path } from '../identity/path.js';
 import { Paths } from '../identity/paths.js';
-import { contains, idOf, scopeOf } from '../shapes.js';
+import { contains, idOf, scopeOf, unitOf } from '../shapes.js';
+import { Survey } from '../survey.js';
 
 /** A read or a write of protected data, under one hold of one lock. */
 export interface Access {
@@ -39,10 +40,27 @@ export class Accesses {
   readonly #project: Project;
   readonly #paths: Paths;
   readonly #pauses = new Map<ts.Node, readonly Operation[]>();
+  /** The outermost functions that hold a lock somewhere. */
+  readonly #holding = new Set<ts.Node>();
 
   constructor(project: Project) {
+    for (const [scope, { heldAt, lent }] of project.use(Survey).facts) {
+      if (heldAt.size + lent.size > 0) this.#holding.add(scope).add(unitOf(scope));
+    }
     this.#project = project;
     this.#paths = project.use(Paths);
+  }
+
+  /** Whether a node is a lock's own call, or stands where a lock is held. It asks nothing about the node's value. */
+  mayBeLocked(node: ts.Node): boolean {
+    if (ts.isCallExpression(node) && this.#project.use(Operations).of(node)) return true;
+    return (
+      this.#holding.has(unitOf(node)) &&
+      this.#project
+        .use(HeldLocks)
+        .at(node)
+        .some(({ hold }) => hold)
+    );
   }
 
   /** A part of a vault's resource; or a field or outer variable, under each lock that is held there. */

@@ -1,15 +1,17 @@
 import ts from 'typescript';
-import { Callees } from '../../callees.js';
 import type { Project } from '../../project.js';
-import { hasBody, outermost, unwrap, walk, type Body } from '../../syntax.js';
+import { hasBody, isAssignment, outermost, unwrap, walk, type Body } from '../../syntax.js';
 import { Operations } from '../catalog/operations.js';
-import { extend, type Path } from '../identity/path.js';
+import { DeclaredCallees } from '../declared-callees.js';
+import { Constants } from '../identity/constants.js';
+import { extend, isLiteral, type Step } from '../identity/path.js';
 import { Paths } from '../identity/paths.js';
 import { Substitution } from '../identity/substitution.js';
 import { outerDeclarationOf, Variables } from '../identity/variables.js';
 import { calledNameOf, NameIndex } from '../name-index.js';
 import {
   contains,
+  declaredName,
   idOf,
   isScope,
   isThis,
@@ -83,8 +85,10 @@ export class Origins {
     if (!known || known.has(unit)) return known?.get(unit) ?? [];
     const writes: Write[] = [];
     const add = (node: ts.Node, value: ts.Expression, targets: () => readonly Access[]): void => {
-      const from = this.of(value);
-      if (from !== NONE) writes.push(...targets().map((target) => ({ ...target, node, value, from })));
+      // Tracing a value costs type queries, and most writes are under no lock.
+      const written = this.#accesses.mayBeLocked(node) ? targets() : [];
+      const from = written.length > 0 ? this.of(value) : NONE;
+      if (from !== NONE) writes.push(...written.map((target) => ({ ...target, node, value, from })));
     };
     (ts.isSourceFile(unit) ? walkOwn : walk)(unit, (node) => {
       if (ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.EqualsToken) {
@@ -129,7 +133,7 @@ export class Origins {
     const [name, receiver] = [nameOf(call.expression), receiverOf(call.expression)];
     const operation = this.#project.use(Operations).of(call);
     if (!first || !receiver) return;
-    const within = (base: ts.Expression, step?: Path['steps'][number]) => (): Access[] =>
+    const within = (base: ts.Expression, step?: Step) => (): Access[] =>
       this.#accesses.at(call, step ? extend(this.#paths.of(base), step, call) : this.#paths.of(base));
     if (operation) {
       const body = unwrap(first);
@@ -147,7 +151,7 @@ export class Origins {
   /** What a helper that takes the lock itself writes of its arguments. */
   #writesBehind(call: ts.CallExpression, calls: number): Write[] {
     const helper = call.arguments.length > 0 && this.#helperAt(call);
-    if (!helper || call.arguments.every((each) => this.of(each) === NONE)) return [];
+    if (!helper) return [];
     return this.writesIn(helper.body, calls + 1).flatMap((write) => {
       const values = write.from.parameters.flatMap(
         (parameter) => (parameter.parent === helper.body && helper.argumentFor(parameter)) || [],
@@ -161,8 +165,8 @@ export class Origins {
   }
 
   #helperAt(call: ts.CallExpression): Substitution | undefined {
-    if (!this.#project.use(NameIndex).mayLock(calledNameOf(call))) return undefined;
-    const [body, other] = this.#project.use(Callees).bodiesOf(call.expression);
+    if (!this.#project.use(NameIndex).isNearLock(calledNameOf(call))) return undefined;
+    const [body, other] = this.#project.use(DeclaredCallees).bodiesOf(call.expression);
     const receiver = receiverOf(call.expression);
     return body && !other
       ? new Substitution(this.#paths, body, call, receiver && (() => this.#paths.of(receiver)), call.arguments)
@@ -228,13 +232,40 @@ export class Origins {
   }
 
   /** A member or item: of a copy that was read earlier, or of the live data. */
-  #part(node: ts.Expression, whole: ts.Expression, step: Path['steps'][number]): Origin {
+  #part(node: ts.Expression, whole: ts.Expression, step: Step): Origin {
+    const written = this.#writtenPart(whole, step);
+    if (written) return this.of(written);
     const origin = isThis(whole) ? NONE : this.of(whole);
-    const live = this.#accesses.at(node, this.#paths.of(node));
+    const live = this.#accesses.mayBeLocked(node)
+      ? this.#accesses.at(node, extend(this.#paths.of(whole), step, node))
+      : [];
     const isSameHold = (read: Read): boolean => live.some((each) => each.hold === read.hold);
     if (origin.reads.every(isSameHold) && live.length > 0)
       return union([exactly(live), { reads: [], parameters: origin.parameters }], true);
     return narrow(origin, step, node);
+  }
+
+  /** What the source gives one member of an object or list that it spells out, or of `Promise.all` over such a list. */
+  #writtenPart(whole: ts.Expression | undefined, step: Step): ts.Expression | undefined {
+    const constants = this.#project.use(Constants);
+    let source = whole && settled(constants.sourceOf(whole));
+    if (source && ts.isCallExpression(source) && nameOf(source.expression) === 'all') source = source.arguments[0];
+    if (source && step.key && ts.isArrayLiteralExpression(source) && !source.elements.some(ts.isSpreadElement)) {
+      return isLiteral(step.key) ? source.elements[Number(step.key.join(''))] : undefined;
+    }
+    const isObject = source && !step.key && ts.isObjectLiteralExpression(source);
+    const property = isObject && constants.propertyOf(source, step.name);
+    return typeof property === 'object' ? property : undefined;
+  }
+
+  /** What an assignment gives one of its targets, which may stand in a pattern. */
+  #assigned(target: ts.Expression, assignment: ts.BinaryExpression): Origin {
+    const slot = outermost(target).parent;
+    if (slot === assignment) return this.of(assignment.right);
+    const name = slot.parent === assignment.left ? declaredName(slot) : undefined;
+    if (name !== undefined) return this.#part(target, assignment.right, { name, declaration: undefined });
+    const index = slot === assignment.left && ts.isArrayLiteralExpression(slot) ? slot.elements.indexOf(target) : -1;
+    return index < 0 ? NONE : this.#part(target, assignment.right, { key: [String(index)] });
   }
 
   #call(call: ts.CallExpression): Origin {
@@ -255,6 +286,10 @@ export class Origins {
           : NONE;
       return union([own, ...passed.map((each) => union([this.of(each)], hasBody(unwrap(each))))], true);
     }
+    // What a wrapper's callback makes of the whole resource is known only where the callback is written.
+    const callback = receiver ? undefined : this.#variables.declarationOf(call.expression);
+    const lent = callback && ts.isParameter(callback) && first && this.#paths.of(first);
+    if (lent && lent.loan && lent.steps.length <= lent.loan.depth + 1) return { reads: [], parameters: [callback] };
     if (receiver && TAKES_OUT.test(name) && call.arguments.length < (name === 'replace' ? 2 : Infinity)) return NONE;
     if (receiver && first && name === 'get') {
       return isDeletedAfter(call, receiver) ? NONE : this.#part(call, receiver, { key: this.#paths.keyOf(first) });
@@ -279,10 +314,11 @@ export class Origins {
 
     const origins: Origin[] = [];
     for (const write of this.#variables.writesOf(declaration).toReversed()) {
-      const assignment = outermost(write).parent;
-      if (!ts.isBinaryExpression(assignment) || assignment.end > use.pos) continue;
+      const assignment = ts.findAncestor(write, (each) => (ts.isStatement(each) ? 'quit' : isAssignment(each)));
+      if (!assignment || !isAssignment(assignment) || !contains(assignment.left, write) || assignment.end > use.pos)
+        continue;
       const replaces = assignment.operatorToken.kind === ts.SyntaxKind.EqualsToken;
-      origins.push(union([this.of(assignment.right)], replaces));
+      origins.push(union([this.#assigned(write, assignment)], replaces));
       // An assignment that every path to the use passes hides what came before.
       if (replaces && contains(assignment.parent.parent, use) && ts.isBlock(assignment.parent.parent))
         return union(origins, true);
@@ -291,7 +327,10 @@ export class Origins {
   }
 
   #declared(declaration: ts.Node): Origin {
-    if (ts.isParameter(declaration)) return { reads: [], parameters: [declaration] };
+    if (ts.isParameter(declaration)) {
+      const promise = promiseBefore(declaration);
+      return promise ? this.of(promise) : { reads: [], parameters: [declaration] };
+    }
     if (ts.isVariableDeclaration(declaration)) {
       const loop = declaration.parent.parent;
       if (ts.isForOfStatement(loop)) return union([this.of(loop.expression)]);
@@ -299,17 +338,36 @@ export class Origins {
     }
     if (!ts.isBindingElement(declaration)) return NONE;
     const live = this.#accesses.at(declaration, this.#paths.variable(declaration, declaration));
-    const whole = this.#declared(declaration.parent.parent);
+    const step = stepTo(declaration);
+    const holder = declaration.parent.parent;
+    const source = ts.isParameter(holder) ? promiseBefore(holder) : holder.initializer;
+    const written = step && !ts.isBindingElement(holder) && this.#writtenPart(source, step);
+    if (written) return this.of(written);
+    const whole = this.#declared(holder);
     if (live.length > 0 && whole.reads.every((read) => live.some((each) => each.hold === read.hold)))
       return exactly(live);
-    const name = declaration.propertyName ?? declaration.name;
-    const isMember =
-      ts.isObjectBindingPattern(declaration.parent) && !declaration.dotDotDotToken && ts.isIdentifier(name);
-    return isMember ? narrow(whole, { name: name.text, declaration: undefined }, declaration) : union([whole]);
+    return step ? narrow(whole, step, declaration) : union([whole]);
   }
 }
 
-function narrow(origin: Origin, step: Path['steps'][number], node: ts.Node): Origin {
+/** The member or item that a part of a pattern takes. */
+function stepTo(element: ts.BindingElement): Step | undefined {
+  const { parent, propertyName, dotDotDotToken } = element;
+  const name = propertyName ?? element.name;
+  if (dotDotDotToken) return undefined;
+  if (ts.isArrayBindingPattern(parent)) return { key: [String(parent.elements.indexOf(element))] };
+  return ts.isIdentifier(name) ? { name: name.text, declaration: undefined } : undefined;
+}
+
+/** The promise whose value a parameter gets, as in `promise.then((value) => …)`. */
+function promiseBefore(parameter: ts.ParameterDeclaration): ts.Expression | undefined {
+  const callback = outermost(parameter.parent);
+  const call = callback.parent;
+  const isThen = ts.isCallExpression(call) && nameOf(call.expression) === 'then' && call.arguments[0] === callback;
+  return isThen ? receiverOf(call.expression) : undefined;
+}
+
+function narrow(origin: Origin, step: Step, node: ts.Node): Origin {
   const reads = origin.reads.map((read) => (read.exact ? { ...read, place: extend(read.place, step, node) } : read));
   return origin === NONE ? NONE : { ...origin, reads };
 }

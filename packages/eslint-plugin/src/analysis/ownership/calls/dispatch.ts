@@ -56,6 +56,15 @@ function defer(run: Run, subject: Obj, method: string | undefined, symbol: ts.Sy
   return [result];
 }
 
+/** A callback is offered more arguments than it declares, as `withLock(save)` offers a guard, and takes only its own. */
+function asDeclared(run: Run, call: Call, symbol: ts.Symbol | undefined): Call {
+  const signatures = symbol && !call.node ? run.checker.getTypeOfSymbol(symbol).getCallSignatures() : [];
+  const isOpen = ({ declaration }: ts.Signature): boolean => !declaration || ts.hasRestParameter(declaration);
+  if (signatures.length === 0 || signatures.some(isOpen)) return call;
+  const count = Math.max(...signatures.map(({ parameters }) => parameters.length));
+  return count > call.args.values.length ? call : { ...call, args: { values: call.args.values.slice(0, count) } };
+}
+
 /** Calls whatever a variable or member is declared as. */
 export function callSymbol(run: Run, symbol: ts.Symbol | undefined, name: string, call: Call, exact = false): Value {
   const row = run.project.use(Builtins).rowOf(symbol);
@@ -85,7 +94,7 @@ export function callSymbol(run: Run, symbol: ts.Symbol | undefined, name: string
   const isOpen = !symbol || bodies.length === 0 || hasUnseenImplementation(symbol);
   const result = oneOf(run, isOpen ? [...bodies, 'unseen' as const] : bodies, (body) =>
     body === 'unseen'
-      ? callUnseen(run, name, made, contract, resultTypeOf(run, call, symbol))
+      ? callUnseen(run, name, asDeclared(run, made, symbol), contract, resultTypeOf(run, call, symbol))
       : callUnit(run, body, { ...made, type: () => resultTypeOf(run, call, symbol) }),
   );
   // One body serves all overloads, and the call's own tells which of its results this one gives.
