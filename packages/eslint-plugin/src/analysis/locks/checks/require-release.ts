@@ -114,7 +114,7 @@ function leakOf(project: Project, acquisition: Acquisition, outcome: Outcome): F
       : leak.to === 'throw'
         ? 'for await'
         : leak.to;
-  const edits = tryFinallyFor(acquisition);
+  const edits = tryFinallyFor(acquisition, (exit) => pendingResultOf(project, exit, node) !== undefined);
   return {
     rule,
     span: spanOf(hasBody(node) ? hold.route.node : node),

@@ -1,18 +1,25 @@
 import ts from 'typescript';
 import { cached } from '../../cached.js';
 import type { Project } from '../../project.js';
-import { isAsync, unwrap, type Body } from '../../syntax.js';
+import { hasBody, isAsync, unwrap, type Body } from '../../syntax.js';
 import { STANDARD } from '../catalog/libraries.js';
 import { Operations } from '../catalog/operations.js';
 import { Packages } from '../catalog/packages.js';
 import { DeclaredCallees } from '../declared-callees.js';
 import { Variables } from '../identity/variables.js';
-import { contains, nameOf, receiverOf, walkOwn } from '../shapes.js';
+import { contains, nameOf, receiverOf, settled, walkOwn } from '../shapes.js';
 
 const THROWS_ON_BAD_INPUT =
   /^(?:JSON\.parse|URL|RegExp|BigInt|decodeURI(?:Component)?|atob|structuredClone|assert(?:\.\w+)?|.*\.throwIfAborted|.*Sync)$/;
 const LOGGING = /^(?:log|trace|debug|info|warn|error)$/;
 const MAX_DEPTH = 3;
+
+function onlyExpressionOf({ body }: Body): ts.Expression | undefined {
+  if (!ts.isBlock(body)) return settled(body);
+  const [statement, next] = body.statements;
+  const isPlain = statement && !next && (ts.isReturnStatement(statement) || ts.isExpressionStatement(statement));
+  return isPlain && statement.expression ? settled(statement.expression) : undefined;
+}
 
 /**
  * Tells which calls may throw in a correct program. In principle any call can, but a report about `map.set` or a
@@ -52,13 +59,26 @@ export class Throwing {
     );
   }
 
-  /** Whether an `await` is of a promise that has been given a handler for its failure. */
+  /** Whether an `await` is of a sleep, or of a promise that has been given a handler for its failure. */
   neverRejects(suspension: ts.Node): boolean {
     const promise = ts.isAwaitExpression(suspension) && unwrap(suspension.expression);
+    if (promise && this.#isSleep(promise)) return true;
     if (!promise || !ts.isCallExpression(promise)) return false;
     const name = nameOf(promise.expression);
     const handler = name === 'catch' && promise.arguments[0] && unwrap(promise.arguments[0]);
     return name === 'allSettled' || (!!handler && !/\bthrow\b|\breject\b/.test(handler.getText()));
+  }
+
+  /** `new Promise((resolve) => setTimeout(resolve, …))`, or a function that does nothing but give one. */
+  #isSleep(promise: ts.Expression, isResult = false): boolean {
+    if (ts.isCallExpression(promise) && !isResult) {
+      const results = this.#project.use(DeclaredCallees).bodiesOf(promise.expression).map(onlyExpressionOf);
+      return results.length > 0 && results.every((result) => result && this.#isSleep(result, true));
+    }
+    const [executor] =
+      ts.isNewExpression(promise) && nameOf(promise.expression) === 'Promise' ? (promise.arguments ?? []) : [];
+    const start = executor && hasBody(executor) && executor.parameters.length === 1 && onlyExpressionOf(executor);
+    return !!start && ts.isCallExpression(start) && /^set(?:Timeout|Immediate)$/.test(nameOf(start.expression) ?? '');
   }
 
   #throws(body: Body, depth: number): boolean {

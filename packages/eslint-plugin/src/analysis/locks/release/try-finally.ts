@@ -1,8 +1,8 @@
 import ts from 'typescript';
-import type { Edit } from '../../finding.js';
+import { spanOf, type Edit } from '../../finding.js';
 import { outermost, walk } from '../../syntax.js';
 import { identifiersIn } from '../identity/variables.js';
-import { contains, declaredName, namesIn } from '../shapes.js';
+import { contains, declaredName, namesIn, walkOwn } from '../shapes.js';
 import type { Acquisition } from './acquisition.js';
 
 function declaredBy(statement: ts.Statement): string[] {
@@ -15,6 +15,13 @@ function hides(statements: readonly ts.Statement[], users: readonly ts.Node[]): 
   return statements.flatMap(declaredBy).some((name) => users.some((user) => identifiersIn(user).has(name)));
 }
 
+/** Whether a way out does no work, so that it makes no difference whether the lock is still held. */
+function isInert(statement: ts.Statement): boolean {
+  let inert = true;
+  walk(statement, (node) => (inert &&= !ts.isCallExpression(node) && !ts.isAwaitExpression(node)));
+  return inert;
+}
+
 /** Whether a `finally` can do the work of a release, as nothing more is done before the hold's block is left. */
 function canMove(statement: ts.Node, last: ts.Node | undefined): boolean {
   if (!ts.isExpressionStatement(statement) || !ts.isBlock(statement.parent)) return false;
@@ -23,7 +30,7 @@ function canMove(statement: ts.Node, last: ts.Node | undefined): boolean {
   const next = statements[statements.indexOf(statement) + 1];
   if (!next) return (ts.isCatchClause(parent) ? parent.parent : parent) === last;
   const leaves = ts.isReturnStatement(next) || ts.isThrowStatement(next) || ts.isBreakOrContinueStatement(next);
-  return leaves && !/\bawait\b/.test(next.getText());
+  return leaves && isInert(next);
 }
 
 function indentOf(node: ts.Node): string {
@@ -31,8 +38,8 @@ function indentOf(node: ts.Node): string {
   return /^[ \t]*/.exec(text.slice(text.lastIndexOf('\n', node.getStart()) + 1, node.getStart()))?.[0] ?? '';
 }
 
-/** A block's text from `start` to `end`, one level deeper and without some statements. */
-function indented(block: ts.Block, start: number, end: number, unit: string, removed: readonly ts.Node[]): string {
+/** A block's text from `start` to `end`, one level deeper and with some changes. */
+function indented(block: ts.Block, start: number, end: number, unit: string, changes: readonly Edit[]): string {
   const { text } = block.getSourceFile();
   const templates: ts.Node[] = [];
   walk(block, (node) => (ts.isTemplateLiteral(node) ? !templates.push(node) : true));
@@ -42,9 +49,11 @@ function indented(block: ts.Block, start: number, end: number, unit: string, rem
       return isText ? lineBreak : lineBreak + unit;
     });
   let [result, at] = ['', start];
-  for (const statement of removed) {
-    result += piece(at, statement.getStart()).trimEnd();
-    at = statement.end;
+  for (const change of changes
+    .filter((each) => each.start >= start && each.end <= end)
+    .sort((a, b) => a.start - b.start)) {
+    result += change.text ? piece(at, change.start) + change.text : piece(at, change.start).trimEnd();
+    at = change.end;
   }
   return result + piece(at, end);
 }
@@ -52,8 +61,12 @@ function indented(block: ts.Block, start: number, end: number, unit: string, rem
 /**
  * The edit that puts the rest of a hold in a `try` whose `finally` releases. Undefined where that would change what
  * runs under the lock, or hide a variable from its users.
+ * @param isPending tells the `return` statements that need an `await`, or the `finally` would overtake their promise.
  */
-export function tryFinallyFor({ node, releases, handovers, variable, hold }: Acquisition): Edit[] | undefined {
+export function tryFinallyFor(
+  { node, releases, handovers, variable, hold }: Acquisition,
+  isPending: (exit: ts.ReturnStatement) => boolean,
+): Edit[] | undefined {
   const first = ts.findAncestor(node, ts.isStatement);
   const block = first?.parent;
   const isPlain =
@@ -69,6 +82,17 @@ export function tryFinallyFor({ node, releases, handovers, variable, hold }: Acq
   const following = block.statements.slice(block.statements.indexOf(first) + 1);
   const calls = [...releases].filter((call) => call.pos >= first.end).sort((a, b) => a.pos - b.pos);
   const statements = calls.map((call) => outermost(call).parent);
+  const changesFor = (removed: readonly ts.Node[]): Edit[] => {
+    const changes = removed.map((each) => ({ ...spanOf(each), text: '' }));
+    walkOwn(block, (each) => {
+      if (!ts.isReturnStatement(each) || !each.expression || !isPending(each)) return;
+      const { start: at, end } = spanOf(each.expression);
+      const isOperand = ts.isLeftHandSideExpression(each.expression);
+      changes.push({ start: at, end: at, text: isOperand ? 'await ' : 'await (' });
+      if (!isOperand) changes.push({ start: end, end, text: ')' });
+    });
+    return changes;
+  };
 
   // What comes before an existing `try … finally { release() }` moves into that `try`.
   const existing = following
@@ -80,18 +104,20 @@ export function tryFinallyFor({ node, releases, handovers, variable, hold }: Acq
     const isHidden = hides(before, [existing.finallyBlock, ...following.slice(before.length + 1)]);
     if (before.length === 0 || existing.catchClause || isHidden || !early.every((each) => canMove(each, undefined)))
       return undefined;
-    const moved = indented(block, start, existing.getStart(), unit, early).trimEnd();
+    const moved = indented(block, start, existing.getStart(), unit, changesFor(early)).trimEnd();
     return [{ start, end: existing.tryBlock.getStart() + 1, text: `${line}try {${moved}` }];
   }
 
   const direct = following.findIndex((each) => statements.includes(each));
-  const wrapped = direct < 0 ? following : following.slice(0, direct + 1);
+  const next = following[direct + 1];
+  const endsWithResult = next && ts.isReturnStatement(next) && isInert(next);
+  const wrapped = direct < 0 ? following : following.slice(0, direct + (endsWithResult ? 2 : 1));
   const last = wrapped.at(-1);
   const name = variable && !hold.route.next && declaredName(variable);
   const release = calls[0]?.getText() ?? (name && hold.library.packages.length > 0 ? `${name}()` : undefined);
   if (!last || !release || direct === 0 || hides(wrapped, following.slice(wrapped.length))) return undefined;
   if (!statements.every((each) => each.end <= last.end && canMove(each, last))) return undefined;
-  const body = indented(block, start, last.end, unit, statements);
+  const body = indented(block, start, last.end, unit, changesFor(statements));
   const semicolon = first.getText().endsWith(';') ? ';' : '';
   return [
     { start, end: last.end, text: `${line}try {${body}${line}} finally {${line}${unit}${release}${semicolon}${line}}` },
