@@ -102,7 +102,7 @@ export class GuardTags {
       ts.isTypeLiteralNode(owner);
     if (hasMembers) {
       const own = checker.getTypeAtLocation(owner);
-      const types = ts.isClassLike(owner)
+      const types = ts.isClassLike(owner) && own.getSymbol()
         ? [checker.getDeclaredTypeOfSymbol(own.symbol), checker.getTypeOfSymbol(own.symbol)]
         : [own];
       const sibling = this.#follow('this', types, first === 'this' ? rest : [first, ...rest]);

@@ -207,12 +207,17 @@ export class Expressions {
   }
 
   #fallback(first: ts.Expression, otherwise: ts.Expression): Value {
+    const { frame } = this;
     const value = this.evaluate(first);
-    const trail = this.frame.state?.trail;
+    const before = frame.state;
+    if (!before) return NOTHING;
     const read = (): Condition => this.#conditions.absence(first);
-    this.frame.state &&= { ...this.frame.state, trail: { depth: (trail?.depth ?? 0) + 1, previous: trail, read } };
+    frame.state = { ...before, trail: { depth: (before.trail?.depth ?? 0) + 1, previous: before.trail, read } };
+    frame.drop(value.holds.filter((hold) => hold.attempt));
     const other = this.#guarded(otherwise);
-    this.frame.state &&= { ...this.frame.state, trail };
+    // In `tryLock() ?? (await lock())`, the second hold stands for both.
+    const isRetaken = other.holds.some(({ path }) => value.holds.some((hold) => hold.path.id === path.id));
+    frame.state = isRetaken ? { ...before, held: frame.held } : before;
     return merge([value, other]);
   }
 

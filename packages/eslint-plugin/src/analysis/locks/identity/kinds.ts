@@ -97,7 +97,7 @@ export class Kinds {
         type.flags & ts.TypeFlags.Object && (type as ts.ObjectType).objectFlags & ts.ObjectFlags.Reference;
       const [resource] = isReference ? checker.getTypeArguments(type as ts.TypeReference) : [];
       const isNamed = resource?.isClassOrInterface() ?? resource?.aliasSymbol;
-      if (isNamed && /Vault$/.test(type.symbol.name)) return `type${idOf(type)}`;
+      if (isNamed && /Vault$/.test(type.getSymbol()?.name ?? '')) return `type${idOf(type)}`;
     }
     return String(idOf(declaration));
   }

@@ -80,6 +80,15 @@ export class Substitution {
     return { ...step, key: keyOf(parts) };
   }
 
+  /** A factory's object that wraps another of its kind calls the same method, with other variables behind it. */
+  #isOfAnotherObject(variable: ts.Node): boolean {
+    const { body } = this;
+    const owner = ownerOf(body) ?? (ts.isPropertyAssignment(body.parent) ? body.parent.parent : undefined);
+    if (!owner || !contains(scopeOf(variable), owner) || !this.self) return false;
+    const { root, steps } = this.self();
+    return steps.length > 0 || !(root.kind === 'this' || contains(root.node, owner));
+  }
+
   /** Undefined when the root means the same to the caller. */
   #root(path: Path): Path | undefined {
     const { kind, node } = path.root;
@@ -96,7 +105,7 @@ export class Substitution {
       return path.root.pinned ? pin(this.paths.of(given)) : this.paths.of(given);
     }
     if (contains(this.body, node)) return left();
-    if (contains(scopeOf(node), this.site)) return undefined;
+    if (contains(scopeOf(node), this.site) && !this.#isOfAnotherObject(node)) return undefined;
     // A variable of the factory that made the function: there is one for each object that the factory made.
     if (kind === 'opaque' || !this.self) return left();
     return extend(pin(this.self()), { name: declaredName(node) ?? '', declaration: node }, path.node);

@@ -1,11 +1,12 @@
 import ts from 'typescript';
 import { isMarkedType } from '../../safety/claims.js';
+import { ScopedTypes } from '../../scoped.js';
 import { admit } from '../effects/admit.js';
 import { expose, leak } from '../effects/leak.js';
 import { mutate } from '../effects/mutate.js';
 import { asTask, touch } from '../effects/tasks.js';
 import { read, unseen } from '../model/heap.js';
-import { gather, NOTHING, union, type Value } from '../model/objects.js';
+import { gather, NOTHING, union, type Obj, type Value } from '../model/objects.js';
 import type { Run } from '../model/run.js';
 import { Slot } from '../model/slots.js';
 import { isFunction, type Call } from './arguments.js';
@@ -54,6 +55,10 @@ function callBack(run: Run, callbacks: Value, lent: Value): void {
   }
 }
 
+function isGuard(run: Run, { kind, type }: Obj): boolean {
+  return kind === 'guard' || (kind === 'input' && !!type && !!run.project.use(ScopedTypes).accessOf(type));
+}
+
 /** Calls code whose body cannot be seen. What its contract does not describe is unverified. */
 export function callUnseen(run: Run, name: string, call: Call, contract: Contract, type: ts.Type | undefined): Value {
   const borrowed: Value[] = [];
@@ -65,7 +70,7 @@ export function callUnseen(run: Run, name: string, call: Call, contract: Contrac
     if (roles.some((role) => role !== 'consumes')) borrowed.push(value);
     if (roles.length > 0) continue;
     // What is read from a guard stays in its scope, whether through a property or a method.
-    const guards = position === RECEIVER ? value.filter((object) => object.kind === 'guard') : NOTHING;
+    const guards = position === RECEIVER ? value.filter((object) => isGuard(run, object)) : NOTHING;
     lent.push(guards);
     expose(run, guards.length > 0 ? value.filter((object) => !guards.includes(object)) : value, name);
     // A callback that a module registers outlives the module's top level.
