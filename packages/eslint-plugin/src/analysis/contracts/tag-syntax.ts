@@ -1,5 +1,6 @@
 import ts from 'typescript';
 import type { Finding, Message } from '../finding.js';
+import { instanceTypeOf } from '../heritage.js';
 import type { Project } from '../project.js';
 import { isPrimitive } from '../safety/dissect.js';
 import { unwrap, walk } from '../syntax.js';
@@ -116,7 +117,7 @@ function lockSymbol(path: string, owner: ts.Node, { checker }: Project): ts.Symb
       ts.isTypeLiteralNode(node) ||
       ts.isObjectLiteralExpression(node),
   );
-  const type = holder && checker.getTypeAtLocation(holder);
+  const type = holder && instanceTypeOf(checker, holder);
   const symbol = type?.getSymbol();
   const sides = type && symbol ? [type, checker.getDeclaredTypeOfSymbol(symbol), checker.getTypeOfSymbol(symbol)] : [];
   const sibling = sides

@@ -1,5 +1,6 @@
 import ts from 'typescript';
 import { cached } from '../cached.js';
+import { instanceTypeOf } from '../heritage.js';
 import type { Project } from '../project.js';
 import { hasBody, isAssignment, outermost, walk, type Body } from '../syntax.js';
 import { TagReach } from '../tag-reach.js';
@@ -101,10 +102,8 @@ export class GuardTags {
       ts.isObjectLiteralExpression(owner) ||
       ts.isTypeLiteralNode(owner);
     if (hasMembers) {
-      const own = checker.getTypeAtLocation(owner);
-      const types = ts.isClassLike(owner) && own.getSymbol()
-        ? [checker.getDeclaredTypeOfSymbol(own.symbol), checker.getTypeOfSymbol(own.symbol)]
-        : [own];
+      const own = instanceTypeOf(checker, owner);
+      const types = ts.isClassLike(owner) ? [own, checker.getTypeOfSymbol(own.symbol)] : [own];
       const sibling = this.#follow('this', types, first === 'this' ? rest : [first, ...rest]);
       if (sibling ?? first === 'this') return sibling;
     }
@@ -120,11 +119,10 @@ export class GuardTags {
     const members: NamedLock['members'][number][] = [];
     let types = startTypes;
     for (const name of names) {
-      const member = types
-        .flatMap((type) => type.getNonNullableType().getProperties())
-        .find((each) => each.name === name);
+      const all = types.flatMap((type) => type.getNonNullableType().getProperties());
+      const member = all.find((each) => each.name === name) ?? all.find((each) => each.name === `#${name}`);
       if (!member) return undefined;
-      members.push({ name, declaration: member.valueDeclaration ?? member.declarations?.[0] });
+      members.push({ name: member.name, declaration: member.valueDeclaration ?? member.declarations?.[0] });
       types = [this.#project.checker.getTypeOfSymbol(member)];
     }
     const isPrimitive = ({ flags }: ts.Type): boolean =>

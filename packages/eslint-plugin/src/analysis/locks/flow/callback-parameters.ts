@@ -68,3 +68,9 @@ export class CallbackParameters {
 function isCalledIndirectly(access: ts.Node): boolean {
   return ts.isPropertyAccessExpression(access) && /^(?:call|apply)$/.test(access.name.text);
 }
+
+/** Whether a parameter is declared as a promise, so that awaiting it waits for what the caller has started. */
+export function isPromised(parameter: ts.Node): boolean {
+  const type = ts.isParameter(parameter) && parameter.type;
+  return !!type && ts.isTypeReferenceNode(type) && /^Promise(?:Like)?$/.test(type.typeName.getText());
+}

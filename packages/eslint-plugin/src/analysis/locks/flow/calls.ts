@@ -1,11 +1,13 @@
 import ts from 'typescript';
 import { hasBody, unwrap } from '../../syntax.js';
 import { isVaultsafe, Operations, type Operation } from '../catalog/operations.js';
+import { Kinds } from '../identity/kinds.js';
 import { modeOf, type Path } from '../identity/path.js';
 import { Paths } from '../identity/paths.js';
-import { nameOf, receiverOf } from '../shapes.js';
+import { Variables } from '../identity/variables.js';
+import { nameOf, receiverOf, scopeOf } from '../shapes.js';
 import { merge, NOTHING, type Value } from './bindings.js';
-import { NO_SUMMARY, nodesOf, type Claim, type Effect, type Hold, type Summary, type Wait } from './effects.js';
+import { isWait, NO_SUMMARY, nodesOf, type Claim, type Effect, type Hold, type Summary, type Wait } from './effects.js';
 import { escape, type Expressions } from './expressions.js';
 import type { Frame } from './frame.js';
 import { Invocations } from './invocations.js';
@@ -63,7 +65,7 @@ export class Calls {
 
     const given = merge(args);
     escape(given.holds);
-    const summary = this.#invocations.ofCall(call);
+    const summary = this.#invocations.ofCall(call, args);
     const result = summary ? this.#finish(call, summary) : this.#standard(call, subject, given);
     // Whatever is handed a promise and is then awaited is taken to wait for it, as far as `@guardedBy` goes.
     const runs = given.effects.filter((effect) => effect.kind === 'run' && !result.effects.includes(effect));
@@ -78,7 +80,12 @@ export class Calls {
     if (executor && nameOf(node.expression) === 'Promise') {
       const { now, later } = this.#invocations.ofCallback(executor);
       this.#frame.commit(now.effects, 'here');
-      return { ...NOTHING, effects: later.effects.filter((effect) => effect.kind === 'run') };
+      // What an async executor awaits before it first names `resolve`, the promise waits for too.
+      const [resolve] = hasBody(executor) ? executor.parameters : [];
+      const [first] = resolve ? this.#expressions.project.use(Variables).referencesOf(resolve) : [];
+      const isBefore = (effect: Effect): boolean =>
+        isWait(effect) && !!first && effect.route.node.end <= first.pos && scopeOf(first) === executor;
+      return { ...NOTHING, effects: later.effects.filter((effect) => effect.kind === 'run' || isBefore(effect)) };
     }
     const { holds } = merge(args);
     this.#expressions.capture(holds);
@@ -144,6 +151,7 @@ export class Calls {
         ...finished,
       ]);
     }
+    if (name === 'all') this.#findRepeats(given.grants.filter((grant) => this.#isExclusive(grant)));
     const passed =
       receiver && WAITS_FOR_ALL.test(`${nameOf(receiver) ?? ''}.${name}`)
         ? given
@@ -188,6 +196,15 @@ export class Calls {
     }
     const phase = { effects, grants: action === 'acquire' || action === 'lockAll' ? holds : [] };
     return synchronous ? { ...NO_SUMMARY, now: phase } : { ...NO_SUMMARY, later: phase };
+  }
+
+  #isExclusive({ path, library, mode, attempt, doubtful }: Hold): boolean {
+    return (
+      !attempt &&
+      !doubtful &&
+      mode === 'write' &&
+      this.#expressions.project.use(Kinds).natureOf(path, library) === 'mutex'
+    );
   }
 
   #findRepeats(holds: readonly Hold[]): void {

@@ -47,6 +47,7 @@ export class Expressions {
   declare(declaration: ts.VariableDeclaration): void {
     const value = declaration.initializer ? this.evaluate(declaration.initializer) : NOTHING;
     this.bindings.bind(declaration.name, value);
+    if (!ts.isIdentifier(declaration.name)) this.evaluate(declaration.name);
     if (isUsing(declaration)) return;
     // A guard outside `using` is require-using's to report, and nothing here follows from it.
     doubt(value.holds.filter((hold) => isVaultsafe(hold.library) && hold.route.node.pos >= declaration.pos));

@@ -13,7 +13,8 @@ import { Substitution } from '../identity/substitution.js';
 import { Variables } from '../identity/variables.js';
 import { calledNameOf, functionNameOf, NameIndex } from '../name-index.js';
 import { contains, isDiscarded, isThis, nameOf, ownerOf, receiverOf, thisScopeOf } from '../shapes.js';
-import { CallbackParameters } from './callback-parameters.js';
+import type { Value } from './bindings.js';
+import { CallbackParameters, isPromised } from './callback-parameters.js';
 import { combine, Conditions } from './conditions.js';
 import { isWait, isWrapper, NO_PHASE, NO_SUMMARY } from './effects.js';
 import type { Callback, Effect, Hold, Phase, Route, Summary, Wait } from './effects.js';
@@ -26,6 +27,12 @@ interface Use {
   readonly site: ts.Node;
   readonly receiver: ts.Expression | undefined;
   readonly args: readonly ts.Expression[] | undefined;
+  /** What the arguments were found to be. */
+  readonly values?: readonly Value[];
+}
+
+function passesPromise({ values = [] }: Use): boolean {
+  return values.some(({ effects }) => effects.some(({ kind }) => kind !== 'run'));
 }
 
 function isEmpty({ now, later, releases }: Summary): boolean {
@@ -68,17 +75,19 @@ export class Invocations {
   }
 
   /** Undefined when the call has no visible source, or cannot matter. */
-  ofCall(call: ts.CallExpression): Summary | undefined {
+  ofCall(call: ts.CallExpression, values: readonly Value[]): Summary | undefined {
     const name = calledNameOf(call);
     const indirect = name !== nameOf(call.expression) && receiverOf(call.expression);
     const reference = unwrap(indirect || call.expression);
     const [self, ...rest] = call.arguments;
     const use: Use = indirect
       ? { reference, site: call, receiver: self, args: nameOf(call.expression) === 'call' ? rest : undefined }
-      : { reference, site: call, receiver: receiverOf(reference), args: call.arguments };
+      : { reference, site: call, receiver: receiverOf(reference), args: call.arguments, values };
     if (this.#mayMatter(reference)) return this.#invoke(use);
     const isLeft = !this.#tracksAll && isDiscarded(call);
-    return call.arguments.some((each) => this.#isPassedFunction(each, isLeft)) ? this.#invoke(use) : undefined;
+    const matters =
+      (!isLeft && passesPromise(use)) || call.arguments.some((each) => this.#isPassedFunction(each, isLeft));
+    return matters ? this.#invoke(use) : undefined;
   }
 
   /** What a function that is passed as an argument does when it is called. */
@@ -165,7 +174,7 @@ export class Invocations {
   #apply(body: Body, use: Use, guessed: boolean): Summary {
     const { reference, site, receiver, args } = use;
     const isPassedOn = args?.some((each) => this.#isPassedFunction(each)) ?? false;
-    const needed = reference === body || isPassedOn || this.#names.mayLock(nameOf(reference));
+    const needed = reference === body || isPassedOn || passesPromise(use) || this.#names.mayLock(nameOf(reference));
     const summary = needed ? this.#summaries.of(body) : NO_SUMMARY;
     if (isEmpty(summary)) return NO_SUMMARY;
 
@@ -187,7 +196,7 @@ export class Invocations {
         const when = this.#project.use(Conditions).bind(effect.when, call);
         if (when === false || effect.kind === 'run') return [];
         const under = effect.under.map(holdOf);
-        if (!isWait(effect)) return this.#splice({ ...effect, under, when }, call);
+        if (!isWait(effect)) return this.#splice({ ...effect, under, when }, call, use);
         const path = call.path(effect.path);
         const mode = path.id !== effect.path.id && effect.mode === 'write' ? modeOf(path) : effect.mode;
         const wait = {
@@ -245,10 +254,12 @@ export class Invocations {
   }
 
   /** Puts the function that the call passes in the place of the callee's parameter. */
-  #splice(callback: Callback, call: Substitution): readonly Effect[] {
+  #splice(callback: Callback, call: Substitution, { args, values }: Use): readonly Effect[] {
     if (callback.path.root.node.parent !== call.body) return [callback];
     const passed = call.expressionFor(callback.path);
     if (!passed || this.#depth > 8) return [];
+    // A promise was started before the callee took any lock, and so is ahead of it in every queue.
+    if (isPromised(callback.path.root.node)) return values?.[args?.indexOf(passed) ?? -1]?.effects ?? [];
     this.#depth++;
     const { effects } = this.ofCallback(passed)[callback.kind === 'start' ? 'now' : 'later'];
     this.#depth--;

@@ -6,6 +6,7 @@ import { HeldLocks } from '../held-locks.js';
 import { Paths } from '../identity/paths.js';
 import { nameOf, receiverOf, scopeOf, type Scope } from '../shapes.js';
 import { NOTHING } from './bindings.js';
+import { isPromised } from './callback-parameters.js';
 import { holdOf, takesDone } from './calls.js';
 import { NO_SUMMARY, type Facts, type Hold, type Summary } from './effects.js';
 import { Expressions } from './expressions.js';
@@ -131,8 +132,18 @@ export class Summaries {
       });
   }
 
-  /** A callback that is given a releaser starts with the lock held: `acquire().then((release) => …)`, or a `done`. */
+  /**
+   * Binds the parameters that are promises or releasers. A callback that is given a releaser starts with the lock held:
+   * `acquire().then((release) => …)`, or a `done`.
+   */
   #begin(body: Body, { frame, bindings }: Expressions): readonly Hold[] {
+    for (const parameter of body.parameters.filter(isPromised)) {
+      const path = this.#project.use(Paths).variable(parameter, parameter);
+      bindings.bind(parameter.name, {
+        ...NOTHING,
+        effects: [{ kind: 'finish', path, under: [], when: true, marks: new Map() }],
+      });
+    }
     const argument = outermost(body);
     const call = argument.parent;
     if (!ts.isCallExpression(call)) return [];

@@ -81,7 +81,9 @@ function bundlesOf(edges: readonly Edge[], gatesOf: (edge: Edge) => readonly Gat
     const gates = gatesOf(edge);
     // Its callers hold the lock already: it is reentrant, or they are reported.
     if (gates.some(({ path }) => path.id === edge.wanted.path.id)) continue;
-    const key = [pairOf(edge), ...gates.map(({ kind, exclusive }) => `${kind.id}${exclusive}`).sort()].join(' ');
+    const key = [pairOf(edge), ...new Set(gates.map(({ kind, exclusive }) => `${kind.id}${exclusive}`).sort())].join(
+      ' ',
+    );
     cached(bundles, key, () => {
       const bundle: Bundle = { first: edge, edges: [], gates };
       cached(byStart, edge.from.id, () => []).push(bundle);

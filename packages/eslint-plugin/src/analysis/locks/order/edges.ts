@@ -22,11 +22,11 @@ export interface Gate {
   readonly exclusive: boolean;
 }
 
-/** The gates among some holds, and among those that every caller of `scope` has. */
-export function gatesOf(project: Project, holds: readonly Hold[], scope: Scope): Gate[] {
+/** The gates among some holds, and among those that are held around `site`. */
+export function gatesOf(project: Project, holds: readonly Hold[], site: ts.Node): Gate[] {
   const kinds = project.use(Kinds);
   const own = holds.map((hold): Held => ({ path: hold.path, mode: hold.mode, hold }));
-  return [...project.use(HeldLocks).onEntry(scope), ...own].flatMap(({ path, mode, hold }) => {
+  return [...project.use(HeldLocks).at(site), ...own].flatMap(({ path, mode, hold }) => {
     const varies = path.steps.some((step) => step.key && !isLiteral(step.key));
     if (mode === 'building' || varies || (hold && kinds.natureOf(path, hold.library) === 'semaphore')) return [];
     return [{ kind: kinds.of(path), path, exclusive: mode !== 'read' }];

@@ -7,7 +7,7 @@ import { nodesOf, type Hold } from '../flow/effects.js';
 import { Kinds, mayBeOne, type Kind } from '../identity/kinds.js';
 import type { Path } from '../identity/path.js';
 import { outerDeclarationOf, Variables } from '../identity/variables.js';
-import { idOf, nameOf, scopeOf, settled, type Scope } from '../shapes.js';
+import { idOf, nameOf, scopeOf, settled } from '../shapes.js';
 import { Survey } from '../survey.js';
 import { findCycles, type CycleEdge } from './cycles.js';
 import { excludeEachOther, gatesOf, type Edge, type Gate } from './edges.js';
@@ -15,7 +15,7 @@ import { excludeEachOther, gatesOf, type Edge, type Gate } from './edges.js';
 interface Group {
   readonly holds: readonly Hold[];
   readonly context: readonly Hold[];
-  readonly scope: Scope;
+  readonly site: ts.Node;
 }
 
 /** Why an edge is a deadlock. */
@@ -65,8 +65,8 @@ export class LockOrder {
         this.edges.push({ ...nesting, from, to, site: nesting.wanted.route.node, scope });
       }
       for (const group of groups) {
-        for (const { path } of group.holds)
-          cached(this.#groups, this.#keyOf(this.#kinds.of(path)), () => []).push({ ...group, scope });
+        for (const { path, route } of group.holds)
+          cached(this.#groups, this.#keyOf(this.#kinds.of(path)), () => []).push({ ...group, site: route.node });
       }
     }
 
@@ -105,8 +105,8 @@ export class LockOrder {
     return id.slice(0, id.indexOf('/'));
   }
 
-  #gatesOf({ context, scope }: Edge | Group): Gate[] {
-    return gatesOf(this.#project, context, scope);
+  #gatesOf({ context, site }: Edge | Group): Gate[] {
+    return gatesOf(this.#project, context, site);
   }
 
   /** A lock that is a parameter takes part as what callers pass for it, where any are known. */
