@@ -12,7 +12,8 @@ function escape(text: string): string {
 export function dot(graph: LockGraph): string {
   const { boxes, arrows } = drawingOf(graph, escape);
   const lines = [
-    'graph [bgcolor=white, pad=0.2, nodesep=0.5];',
+    // Most of a project's locks are unrelated. From left to right, they make a column rather than one endless row.
+    'graph [rankdir=LR, bgcolor=white, pad=0.2, ranksep=0.3];',
     'node [shape=box, style="rounded,filled", fontname=Courier, color="#57606a", fillcolor="#f6f8fa", margin="0.2,0.1"];',
     'edge [fontname=Courier, fontsize=10, color="#57606a", fontcolor="#57606a"];',
     ...boxes.map(({ id, name, place, inCycle }) => {

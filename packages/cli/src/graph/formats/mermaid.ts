@@ -20,5 +20,5 @@ export function mermaid(graph: LockGraph): string {
     ...redBoxes.map(({ id }) => `style ${id} stroke:${RED.line},fill:${RED.fill},color:black`),
     ...(redArrows.length > 0 ? [`linkStyle ${redArrows.join()} stroke:${RED.line},stroke-width:2px`] : []),
   ];
-  return `flowchart TD\n${lines.map((line) => `  ${line}\n`).join('')}`;
+  return `flowchart LR\n${lines.map((line) => `  ${line}\n`).join('')}`;
 }
