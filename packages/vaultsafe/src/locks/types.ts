@@ -1,7 +1,10 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
-/** Brands the permit types, so that no other disposable passes for one. No object has this property at run time. */
-export const held: unique symbol = Symbol('held');
+/**
+ * Brands the permit types, so that no other disposable passes for one. No object has this property at run time.
+ * A symbol's type would differ between two copies of this package, and keep their locks out of one `lockAll`.
+ */
+export const held = '~held';
 
 /** How one request waits. */
 export interface LockOptions {
