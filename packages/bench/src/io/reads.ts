@@ -57,6 +57,18 @@ function contestantsFor(path: string, loaded: DataView): Contestant[] {
       },
     },
     {
+      name: 'fs.readSync of 64 KiB, a DataView on each',
+      count: COUNT,
+      sum() {
+        const fd = openSync(path, 'r');
+        const view = new DataView(new ArrayBuffer(65_536));
+        let sum = 0;
+        for (let size; (size = readSync(fd, view)) > 0;) sum = (sum + sumOfView(view, size / 4)) | 0;
+        closeSync(fd);
+        return sum;
+      },
+    },
+    {
       name: 'FileReader await u32()',
       count: COUNT / 16,
       async sum(count) {

@@ -179,6 +179,39 @@ export const fieldRaces: readonly Race[] = [
       return particles[28]!;
     },
   ),
+  race(
+    'array of records, more than V8 inlines',
+    20,
+    Particle.viewArray(memory(N * 16)),
+    new Float32Array(memory(N * 16)),
+    (particles) => {
+      for (let i = 0; i < N; i++) {
+        const particle = particles.get(i);
+        particle.dx += 1;
+        particle.dy += 2;
+        particle.x += particle.dx;
+        particle.y += particle.dy;
+        particle.dx -= 1;
+        particle.dy -= 2;
+        particle.x += particle.dx;
+        particle.y += particle.dy;
+      }
+      return particles.get(7).y;
+    },
+    (particles) => {
+      for (let i = 0; i < N; i++) {
+        particles[i * 4 + 2]! += 1;
+        particles[i * 4 + 3]! += 2;
+        particles[i * 4]! += particles[i * 4 + 2]!;
+        particles[i * 4 + 1]! += particles[i * 4 + 3]!;
+        particles[i * 4 + 2]! -= 1;
+        particles[i * 4 + 3]! -= 2;
+        particles[i * 4]! += particles[i * 4 + 2]!;
+        particles[i * 4 + 1]! += particles[i * 4 + 3]!;
+      }
+      return particles[29]!;
+    },
+  ),
 ];
 
 function countViews(counters: readonly ViewOf<typeof Counter>[]): number {

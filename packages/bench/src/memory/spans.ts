@@ -170,5 +170,6 @@ export const spanRaces: readonly Race[] = [
     },
   ),
   stringRace('string of 12 bytes', 'hello, world'),
+  stringRace('string of 60 bytes', 'hello, world'.repeat(5)),
   stringRace('string of 210 bytes', 'Grüße, world '.repeat(14)),
 ];

@@ -1,13 +1,6 @@
-import {
-  constantAccessor,
-  laneAccessor,
-  partAccessor,
-  plainAccessor,
-  recordAccessor,
-  type Field,
-  type RecordView,
-} from './accessors.js';
+import { constantAccessor, laneAccessor, partAccessor, plainAccessor, type Field } from './accessors.js';
 import { openView, type Codec, type RecordMaker } from './codec.js';
+import type { RecordView } from './lane-accessors.js';
 import { laneProperties, type Lane, type Laned } from './lanes.js';
 import { BaseView, LIVE, refuseWrite } from './view.js';
 
@@ -52,7 +45,7 @@ function guarded(accessor: PropertyDescriptor, writable: boolean): PropertyDescr
 function recordMaker({ prototype, fields, size, laneOf }: Shape, writable: boolean): RecordMaker<unknown> {
   const live = LIVE;
   // When the engine removes the allocation, it removes the copies that no accessor reads too.
-  function Element(this: Mutable<RecordView>, array: BaseView & Laned, index: number): void {
+  function Element(this: Mutable<BaseView & RecordView>, array: BaseView & Laned, index: number): void {
     this['@data'] = array['@data'];
     this['@offset'] = array['@offset'] + index * size;
     this['@writable'] = writable;
@@ -71,7 +64,7 @@ function recordMaker({ prototype, fields, size, laneOf }: Shape, writable: boole
   Element.prototype = own;
   for (const field of fields) {
     const lane = laneOf(field);
-    if (lane) Object.defineProperty(own, field.name, guarded(recordAccessor(field, lane, size), writable));
+    if (lane) Object.defineProperty(own, field.name, guarded(laneAccessor(field, lane, size), writable));
   }
   const Record = Element as unknown as new (array: BaseView & Laned, index: number) => unknown;
   return (array, index) => new Record(array, index);
@@ -93,7 +86,7 @@ function keptViews({ prototype, fields, size, lanes, laneOf }: Shape): Views['op
   function accessors(aligned: boolean, writable: boolean, pinnedParts?: readonly unknown[]): PropertyDescriptorMap {
     const accessorOf = (field: Field): PropertyDescriptor => {
       const lane = aligned ? laneOf(field) : undefined;
-      if (field.codec.scalar) return lane ? laneAccessor(field, lane) : plainAccessor(field);
+      if (field.codec.scalar) return lane ? laneAccessor(field, lane, size) : plainAccessor(field);
       const index = composites.indexOf(field);
       return pinnedParts ? constantAccessor(field, pinnedParts[index]) : partAccessor(field, index);
     };
@@ -107,6 +100,7 @@ function keptViews({ prototype, fields, size, lanes, laneOf }: Shape): Views['op
     const state = Object.create(prototype, {
       // These come first, where the engine keeps properties inside the object.
       ...typedArrays,
+      '@index': { value: 0 },
       '@parts': { value: parts },
       '@data': { value: data },
       '@offset': { value: offset },
