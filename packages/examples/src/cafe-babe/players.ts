@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { array, list, u64, type ViewOf } from 'vaultsafe/memory';
 import type { SharedReadWriteVault } from 'vaultsafe/threads';
+import type { Win } from '../contest.js';
 import type { FirstClaim } from '../first-claim.js';
 
 /** 256 bits, as four words with the highest first. */
@@ -26,12 +27,6 @@ type BoardVault = SharedReadWriteVault<ViewOf<typeof Board>>;
 export interface Ruling {
   readonly x: number;
   readonly o: number;
-  readonly index: number;
-}
-
-/** Where the winning reader saw the arbiter's constant. */
-export interface Win {
-  readonly reader: number;
   readonly index: number;
 }
 

@@ -1,8 +1,6 @@
 import { SharedReadWriteVault } from 'vaultsafe/threads';
-import { runCast } from '../cast.js';
-import { FirstClaim } from '../first-claim.js';
-import { Board, type Counts, type Win } from './players.js';
-import type { Role } from './worker.js';
+import { runContest, type Win } from '../contest.js';
+import { Board, type Counts } from './players.js';
 
 /** How a game ended. */
 export interface Outcome {
@@ -12,21 +10,10 @@ export interface Outcome {
   readonly wins: readonly Win[];
 }
 
-const ROLES: readonly Role[] = [
-  { kind: 'arbiter' },
-  { kind: 'writer', letter: 'x' },
-  { kind: 'writer', letter: 'o' },
-  ...[1, 2, 3].map((reader) => ({ kind: 'reader', reader }) as const),
-];
-
 /** Plays one game, on six workers. */
 export async function play(): Promise<Outcome> {
   const board = SharedReadWriteVault.create(Board, { name: 'board' });
-  const handles = { board: board.handle, prize: new FirstClaim().handle };
-  const [counts, ...others] = await runCast(
-    new URL('worker.js', import.meta.url),
-    ROLES.map((role) => ({ role, ...handles })),
-  );
+  const { ruling, wins } = await runContest(new URL('worker.js', import.meta.url), board.handle, ['x', 'o']);
   using guard = await board.read.lock();
-  return { text: guard.value.toString(), counts: counts as Counts, wins: others.filter(Boolean) as Win[] };
+  return { text: guard.value.toString(), counts: ruling as Counts, wins };
 }

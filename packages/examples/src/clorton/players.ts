@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { text, type TextView } from 'vaultsafe/memory';
 import type { SharedReadWriteVault } from 'vaultsafe/threads';
+import type { Win } from '../contest.js';
 import type { FirstClaim } from '../first-claim.js';
 
 export const WORD = 'CLORTON';
@@ -14,12 +15,6 @@ type BoardVault = SharedReadWriteVault<TextView>;
 export interface Counts {
   readonly x: number;
   readonly o: number;
-}
-
-/** Where the winning reader saw the word. */
-export interface Win {
-  readonly reader: number;
-  readonly index: number;
 }
 
 /** Appends 0 to 5 of its letter, again and again, until a reader has won. */
