@@ -11,7 +11,8 @@ export const MAX_EPOCH_MILLISECONDS = 8.64e15;
 
 const DATE = /^(?<year>\d{4}|[+-]\d{6})(?<dash>-?)(?<month>\d\d)\k<dash>(?<day>\d\d)/;
 const TIME = /^[T ](?<hour>\d\d)(?<colon>:?)(?<minute>\d\d)(?:\k<colon>(?<second>\d\d)(?:[.,](?<fraction>\d+))?)?/i;
-const OFFSET = /^ ?(?:Z|(?<sign>[+-])(?<hours>\d\d)(?::?(?<minutes>\d\d))?)$/i;
+/** The offset alone fixes the moment, so a zone or calendar in brackets, as Temporal and Java write, adds nothing. */
+const OFFSET = /^ ?(?:Z|(?<sign>[+\u2212-])(?<hours>\d\d)(?::?(?<minutes>\d\d))?)(?:\[[^[\]]+\])*$/i;
 const MONTHS = 'January February March April May June July August September October November December'.split(' ');
 
 /** Rounds towards the past, where bigint division would round towards 1970. */
@@ -70,7 +71,7 @@ export function parseStamp(text: string): bigint {
   if (fraction.length > 9) refuse(`it has ${fraction.length} fractional digits, and a stamp holds at most 9`);
   const ahead = bounded(offset.hours, 'offset hour', 0, 23) * 60 + bounded(offset.minutes, 'offset minute', 0, 59);
   const minutes = (days * 24 + bounded(time.hour, 'hour', 0, 23)) * 60 + bounded(time.minute, 'minute', 0, 59);
-  const seconds = (minutes + (offset.sign === '-' ? ahead : -ahead)) * 60 + bounded(time.second, 'second', 0, 59);
+  const seconds = (minutes + (offset.sign === '+' ? -ahead : ahead)) * 60 + bounded(time.second, 'second', 0, 59);
   return BigInt(seconds) * 1_000_000_000n + BigInt(fraction.padEnd(9, '0'));
 }
 
