@@ -70,6 +70,18 @@ export class StreamLifetime {
     await this.#closed;
   }
 
+  /** {@link StreamLifetime.cancel}, as a Node stream's `destroy` option. */
+  readonly destroy = (error: Error | null, done: (error: Error | null) => void): void => {
+    this.cancel(error).then(
+      () => {
+        done(error);
+      },
+      (failure: unknown) => {
+        done(error ?? (failure as Error));
+      },
+    );
+  };
+
   /** Closes, and throws `error`, which matters more than any that the close gives. */
   async fail(error: unknown): Promise<never> {
     await Promise.allSettled([this.cancel(error)]);

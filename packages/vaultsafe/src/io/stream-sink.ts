@@ -41,16 +41,7 @@ export class StreamSink implements AsyncDisposable {
           done();
         }, done);
       },
-      destroy: (error, done) => {
-        this.#lifetime.cancel(error).then(
-          () => {
-            done(error);
-          },
-          (failure: unknown) => {
-            done(error ?? (failure as Error));
-          },
-        );
-      },
+      destroy: this.#lifetime.destroy,
     });
     return stream;
   }

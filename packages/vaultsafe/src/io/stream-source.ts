@@ -47,16 +47,7 @@ export class StreamSource implements AsyncDisposable {
           .then((chunk) => stream.destroyed || stream.push(chunk ?? null))
           .catch((error: unknown) => stream.destroy(error as Error));
       },
-      destroy: (error, done) => {
-        this.#lifetime.cancel(error).then(
-          () => {
-            done(error);
-          },
-          (failure: unknown) => {
-            done(error ?? (failure as Error));
-          },
-        );
-      },
+      destroy: this.#lifetime.destroy,
     });
     return stream;
   }

@@ -123,7 +123,7 @@ export class SpanReader {
   string(prefix: Layout<number> = u32): string {
     const size =
       prefix === u32
-        ? this.u32At(this.#position)
+        ? this.#data.getUint32(this.#within(this.#position, 4), this.#littleEndian)
         : checkInteger("A string's length", this.readAt(this.#position, prefix));
     const start = this.#within(this.#position + prefix.size, size);
     const text = decodeUtf8(this.#data, start, start + size);
