@@ -28,6 +28,15 @@ const importDirection = Object.entries(layers).map(([layer, allowed]) => {
   );
 });
 
+/** What zip.js does with the lent streams that the zip example hands it. */
+const zipFunctions = [
+  { name: 'ZipWriter', lends: [0], mutates: [0] },
+  { name: 'ZipWriter', method: ['add', 'close'], mutates: ['this', 1] },
+  { name: 'ZipReader', lends: [0] },
+  { name: 'ZipReader', method: 'getEntries', lends: ['this'] },
+  { name: 'FileEntry', method: 'getData', borrows: ['this'], mutates: [0] },
+].map(({ name, ...roles }) => ({ target: { from: 'package', package: '@zip.js/zip.js', name }, ...roles }));
+
 export default defineConfig(
   globalIgnores(['**/dist/', '**/.cache/', 'fixtures/']),
   js.configs.recommended,
@@ -50,6 +59,7 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
   },
   { files: ['packages/examples/src/**/*.ts'], extends: [vaultsafe.configs.strict] },
+  { files: ['packages/examples/src/zip-upload/*.ts'], settings: { vaultsafe: { functions: zipFunctions } } },
   importDirection,
   forbidImports('packages/eslint-plugin/src/**', '^vaultsafe(/|$)', 'The plugin never imports the runtime.'),
   forbidImports('packages/cli/src/**', '^typescript$', "Use the plugin's copy: `ts` from its internal entry."),

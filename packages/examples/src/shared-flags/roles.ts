@@ -10,7 +10,9 @@ type FlagsVault = SharedReadWriteVault<FlagsView>;
 
 /** Adds 0 to 102 to the count until the phase is done, and gives the sum that it added. */
 export async function write(flags: FlagsVault): Promise<bigint> {
-  for (let added = 0n; ; await setTimeout(1)) {
+  let added = 0n;
+  for (;;) {
+    await setTimeout(1);
     using guard = await flags.lock();
     if (guard.value.phase === 'done') return added;
     const step = BigInt(randomInt(103));
@@ -22,7 +24,8 @@ export async function write(flags: FlagsVault): Promise<bigint> {
 
 /** Watches the count beside the readers, and upgrades only when the next phase is due. */
 export async function advance(flags: FlagsVault): Promise<void> {
-  for (; ; await setTimeout(1)) {
+  for (;;) {
+    await setTimeout(1);
     using look = await flags.upgradable.lock();
     const next = phaseAfter(look.value.phase);
     if (next === undefined) return;
@@ -36,7 +39,8 @@ export async function advance(flags: FlagsVault): Promise<void> {
 /** Logs a line for each look, until the phase is done. It writes a copy, so that the disk never holds the lock up. */
 export async function read(flags: FlagsVault, log: string): Promise<void> {
   await writeFile(log, '');
-  for (; ; await setTimeout(1)) {
+  for (;;) {
+    await setTimeout(1);
     const { id, count, updated, phase } = await flags.read.withLock((guard) => snapshot(guard.value));
     await appendFile(log, `${updated.toString()} ${id} ${String(count)} ${phase}\n`);
     if (phase === 'done') return;

@@ -20,7 +20,7 @@ export async function zip(name: string, content: FileBufferingWriter, archive: F
 
 /** Unzips each file of an archive into a hash. */
 export async function summarize(archive: FileBufferingWriter): Promise<Summary[]> {
-  const reader = new ZipReader(new RangeReader(archive), { useWebWorkers: false, checkSignature: true });
+  const reader = new ZipReader(new RangeReader(archive), { useWebWorkers: false, checkCrc32: true });
   const summaries: Summary[] = [];
   for (const entry of await reader.getEntries()) {
     if (entry.directory) continue;
