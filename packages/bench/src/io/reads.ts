@@ -42,7 +42,6 @@ function contestantsFor(path: string, loaded: DataView): Contestant[] {
       },
     },
     { name: 'DataView, file loaded beforehand', count: COUNT, sum: (count) => sumOfView(loaded, count) },
-    { name: 'DataView, with its readFileSync', count: COUNT, sum: (count) => sumOfView(load(path), count) },
     {
       name: 'FileReader chunksSync(), a DataView on each',
       count: COUNT,
@@ -78,6 +77,8 @@ function contestantsFor(path: string, loaded: DataView): Contestant[] {
         return sum;
       },
     },
+    // Freeing its 64 MiB costs whoever comes next, so it goes before the one that least notices.
+    { name: 'DataView, with its readFileSync', count: COUNT, sum: (count) => sumOfView(load(path), count) },
     {
       name: 'one fs.readSync each',
       count: COUNT / 128,
