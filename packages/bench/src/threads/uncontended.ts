@@ -1,8 +1,9 @@
 import { SharedReadWriteVault, SharedSemaphore, SharedVault } from 'vaultsafe/threads';
 import { Pair } from './records.js';
 
-const HOLDS = 200_000;
-const ROUNDS = 25;
+// A round is shorter than a time slice, so that on a busy machine some rounds of each loop still run undisturbed.
+const HOLDS = 10_000;
+const ROUNDS = 400;
 
 /** The best time of each way to lock, in nanoseconds a hold. The first is the baseline. */
 export async function measureUncontended(): Promise<Map<string, number>> {
