@@ -112,7 +112,8 @@ export class Paths {
     const value = isField && this.#variables.onlyValueOf(declaration);
     const shorthand = declaration && ts.isShorthandPropertyAssignment(declaration) && declaration.name;
     const alias = shorthand || (value && nameOf(value) !== undefined && value);
-    const target = alias && this.of(alias);
+    // A field of a shared vault is declared by its layout, as `count: u32`, and is no other name for `u32`.
+    const target = alias && !base.loan && this.of(alias);
     if (target && target.root.kind === 'fixed') return target;
     // A static field is one variable, through whichever class or `this` it is reached.
     const isStatic = declaration && hasModifier(declaration, ts.ModifierFlags.Static);

@@ -37,7 +37,7 @@ function kindOfPart(run: Run, owner: Obj, type: ts.Type | undefined): Kind {
   if (!owner.guard) return owner.kind === 'fresh' ? 'owned' : owner.kind;
   if (type && run.project.use(ScopedTypes).accessOf(type)) return 'guard';
   // A guard's signal tells about the lock, and is meant to be passed on.
-  return owner.kind === 'guard' && type?.getSymbol()?.name === 'AbortSignal' ? 'outside' : 'protected';
+  return owner.kind === 'guard' && type?.getProperty('throwIfAborted') ? 'outside' : 'protected';
 }
 
 /** A new object for what `owner` has under a key. */
