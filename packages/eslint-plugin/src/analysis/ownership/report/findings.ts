@@ -91,7 +91,7 @@ function findingOf(run: Run, violation: Violation): Finding {
     other,
     holder: holderText(violation),
     route: routeText(site.route),
-    remedy: remedyFor(run, violation),
+    remedy: remedyFor(run, violation, value),
   };
   const rule = ruleOf(violation);
   const suggestions = rule === 'no-guard-escape' && deed !== 'unfinished' ? [] : suggestionsFor(run, violation);

@@ -98,7 +98,7 @@ export function suggestionsFor(run: Run, violation: Violation): Suggestion[] {
 }
 
 /** How to let the culprit be shared: "Use a copy (structuredClone), or make `Account` vault-safe: `Account.balance` is not readonly." */
-export function remedyFor(run: Run, { culprit }: Violation): string {
+export function remedyFor(run: Run, { culprit }: Violation, value: string): string {
   const { type } = culprit.object;
   const path = pathTo(culprit).map(({ object }) => object.shape);
   if (path.includes('iterator')) return 'Collect what is needed under the lock, as with `[...iterator]`.';
@@ -108,5 +108,6 @@ export function remedyFor(run: Run, { culprit }: Violation): string {
   const hazard = own && !run.types.isOpen(own) && run.project.use(Safety).hazardOf(own);
   if (!hazard) return `${copy}, or a value of a vault-safe type.`;
   const name = run.checker.typeToString(own);
-  return `${copy}, or make the type vault-safe: ${describeHazard(hazard, name.length > 40 ? `${name.slice(0, 39)}…` : name)}.`;
+  const isSpelledOut = name.length > 40 || name.includes('{');
+  return `${copy}, or make the type vault-safe: ${describeHazard(hazard, isSpelledOut ? value : name)}.`;
 }
