@@ -40,13 +40,15 @@ export class Callees {
     if (!symbol) return [];
     const isMember = ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
     return isMember && node.expression.kind !== ts.SyntaxKind.SuperKeyword
-      ? this.dispatch(symbol)
+      ? this.dispatch(symbol, node)
       : this.declaredBodies(symbol);
   }
 
-  /** A member's own bodies, and those of all that override or implement it. */
-  dispatch(member: ts.Symbol): readonly Body[] {
-    const overriding = this.overridesOf(member).flatMap((declaration) => this.#bodiesAt(declaration));
+  /** A member's own bodies, and those of all that override or implement it. `callee` rules out other classes' overrides. */
+  dispatch(member: ts.Symbol, callee?: ts.Expression): readonly Body[] {
+    const overriding = this.overridesOf(member)
+      .filter((declaration) => !callee || this.#mayReceive(callee, member, declaration.parent))
+      .flatMap((declaration) => this.#bodiesAt(declaration));
     const own = this.declaredBodies(member);
     return overriding.length ? [...new Set([...own, ...overriding])] : own;
   }
@@ -79,6 +81,20 @@ export class Callees {
       ts.isPropertyDeclaration(declaration) ||
       ts.isPropertyAssignment(declaration);
     return initialized && declaration.initializer ? this.bodiesOf(declaration.initializer) : [];
+  }
+
+  /** An instance of one class is no instance of a sibling that shares its base. A mixin may be put on any class. */
+  #mayReceive(callee: ts.Expression, member: ts.Symbol, owner: Member['parent']): boolean {
+    const node = unwrap(callee);
+    if (!ts.isPropertyAccessExpression(node) || !ts.isClassDeclaration(owner) || this.symbolOf(node) !== member)
+      return true;
+    const receiver = this.#checker.getApparentType(
+      this.#checker.getTypeAtLocation(node.expression).getNonNullableType(),
+    );
+    const named = receiver.getSymbol();
+    if (!named || !(named.flags & ts.SymbolFlags.Class) || ts.findAncestor(owner, ts.isFunctionLike)) return true;
+    const type = instanceTypeOf(this.#checker, owner);
+    return this.ancestorsOf(type).has(named) || this.ancestorsOf(receiver).has(type.symbol);
   }
 
   #indexed(node: ts.ElementAccessExpression): ts.Symbol | undefined {

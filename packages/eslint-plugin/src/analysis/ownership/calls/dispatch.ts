@@ -90,7 +90,7 @@ export function callSymbol(run: Run, symbol: ts.Symbol | undefined, name: string
     { ...call, receiver: gather(call.receiver, (object) => receiverFor(run, object)) },
     name,
   );
-  const bodies = symbol && !exact ? callees.dispatch(symbol) : own;
+  const bodies = symbol && !exact ? callees.dispatch(symbol, call.node?.expression) : own;
   const isOpen = !symbol || bodies.length === 0 || hasUnseenImplementation(symbol);
   const result = oneOf(run, isOpen ? [...bodies, 'unseen' as const] : bodies, (body) =>
     body === 'unseen'
