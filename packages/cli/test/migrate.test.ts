@@ -48,8 +48,8 @@ describe('a project that uses all four libraries', () => {
     expect(report).toMatch(
       new RegExp(`Likely races\n.*deposits is under mutex in 2 of 3 uses, but not at\n +fields.ts:${line}\n`),
     );
-    expect(report).toMatch(/audits, under mutex\n.*the guard is out of reach/);
-    expect(report).toContain('10 of 10 locks converted, 5 fields moved into vaults.');
+    expect(report).toMatch(/late, under mutex\n.*the guard is out of reach/);
+    expect(report).toContain('11 of 11 locks converted, 7 fields moved into vaults.');
   });
 
   test('the result passes the recommended rules', async () => {
@@ -89,7 +89,10 @@ describe('a lock that cannot be converted exactly', () => {
     ['`cancel` has no equivalent', mutex('const all = [{ guard: lock }]; all.forEach(({ guard }) => guard.cancel());')],
     ['`cancel` has no equivalent', mutex('for (const each of new Set([lock])) each.cancel();')],
     ['reached through `any`', 'class A { private hidden = new M.Mutex(); } (new A() as any).hidden.acquire();'],
-    ['`Pool` is a subtype', 'class Pool extends M.Semaphore {} const lock = new Pool(2);'],
+    [
+      '`Pool` is a subtype',
+      'class Pool extends M.Semaphore { free = () => this.getValue(); } const lock = new Pool(2);',
+    ],
     ['it starts with 0 permits', 'const lock = new M.Semaphore(0);'],
     ["takes the semaphore's value", 'const lock = new M.Semaphore(2); void lock.runExclusive((value) => value);'],
     ['its option `initFn`', 'const lock = new Sema(1, { initFn: () => 1 });'],
@@ -123,6 +126,10 @@ export class Turned { private lock = new Mutex(); run() { return this.lock.runEx
       expect(new RegExp(`^  ${name}:2 .*\n(?:    .*\n)+`, 'm').exec(report)?.[0]).toContain(reason);
     },
   );
+
+  test('is counted once, a subclass too', () => {
+    expect(report).toContain(`1 of ${cases.length + 2} locks converted.`);
+  });
 
   test('does not hold back another lock in its file', () => {
     expect(app.read('mixed.ts')).toBe(`import { Mutex } from 'async-mutex';

@@ -3,7 +3,7 @@ import type { Edit } from './edits.js';
 
 /** Stands in an edit's text for a class of the runtime, whose local name is chosen once a file's edits are known. */
 export function runtimeName(
-  name: 'Mutex' | 'Semaphore' | 'KeyedMutex' | 'Vault' | 'Permit',
+  name: 'Mutex' | 'Semaphore' | 'KeyedMutex' | 'Vault' | 'Permit' | 'Guard',
   as: 'type' | 'value',
 ): string {
   return `\uFDD3${as} ${name}\uFDD3`;

@@ -102,6 +102,8 @@ class Tracer {
   }
 
   #linkSource(node: ts.Expression): void {
+    const isSelf = node.kind === ts.SyntaxKind.ThisKeyword || node.kind === ts.SyntaxKind.SuperKeyword;
+    if (isSelf) this.#families.link(node, ts.findAncestor(node, ts.isClassLike));
     if (!ts.isIdentifier(node) && !isAccess(node) && !isCall(node)) return;
     const container = this.#containerOf(node);
     if (container) this.#families.link(node, container);

@@ -40,8 +40,9 @@ function braces(items: readonly string[], separator: string, indent: string, uni
   return `{\n${items.map((item) => `${indent}${unit}${item}${separator}\n`).join('')}${indent}}`;
 }
 
-function resourceType(checker: ts.TypeChecker, fields: readonly Moving[], indent: string, unit: string): string {
-  const members = fields.map((field) => {
+/** The members of the resource's type, indented as the fields were. */
+function membersOf(checker: ts.TypeChecker, fields: readonly Moving[]): string[] {
+  return fields.map((field) => {
     const { declaration, assignment } = field;
     const comments = [declaration, assignment ?? []].flat().flatMap((node) => extentOf(node).comments);
     const type =
@@ -49,9 +50,8 @@ function resourceType(checker: ts.TypeChecker, fields: readonly Moving[], indent
       checker.typeToString(checker.getTypeAtLocation(declaration), declaration, ts.TypeFormatFlags.NoTruncation);
     const modifier = hasModifier(declaration, ts.ModifierFlags.Readonly) ? 'readonly ' : '';
     const member = `${modifier}${keyOf(field)}${declaration.questionToken ? '?' : ''}: ${type}`;
-    return [...comments, member].join(`\n${indent}`).replaceAll('\n', `\n${unit}`);
+    return [...comments, member].join(`\n${indentOf(declaration)}`);
   });
-  return braces(members, ';', indent, unit);
 }
 
 function resourceValue(fields: readonly Moving[], indent: string, unit: string): string {
@@ -62,12 +62,47 @@ function resourceValue(fields: readonly Moving[], indent: string, unit: string):
   return entries.length > 0 ? braces(entries, ',', indent, unit) : '{}';
 }
 
-/** Gives a region's guard a name that its code can use. */
-function nameGuard({ opener }: Region, taken: Set<string>): [name: string, edits: Edit[]] {
+/** Gives a region's guard a name that its code can use. A method gets it as a first parameter, of type `guardType`. */
+function nameGuard({ opener }: Region, taken: Set<string>, guardType: string): [name: string, edits: Edit[]] {
+  if (ts.isMethodDeclaration(opener)) {
+    const name = freshName('guard', taken);
+    return [name, [prepend(opener, opener.parameters, `${name}: ${guardType}`)]];
+  }
   const given = ts.isVariableDeclaration(opener) ? opener.name : opener.parameters[0]?.name;
   if (given && !given.getText().startsWith('_')) return [given.getText(), []];
   const name = freshName('guard', taken);
   return [name, [given ? replace(given, name) : insert(opener, (opener as ts.ArrowFunction).parameters.pos, name)]];
+}
+
+function prepend(node: ts.Node, list: ts.NodeArray<ts.Node>, item: string): Edit {
+  const [first] = list;
+  if (!first) return insert(node, list.pos, item);
+  return insert(
+    node,
+    first.getStart(),
+    first.getFullText().includes('\n') ? `${item},\n${indentOf(first)}` : `${item}, `,
+  );
+}
+
+/** Makes each use of a field go through its region's guard. */
+function reroute(fields: readonly Moving[], namesAt: (scope: ts.Node) => Set<string>, guardType: string): Edit[] {
+  const edits: Edit[] = [];
+  const guards = new Map<Region, string>();
+  const guardOf = (region: Region): string => {
+    const known = guards.get(region);
+    if (known) return known;
+    const member = ts.findAncestor(region.opener, (node) => ts.isClassLike(node.parent)) ?? region.opener;
+    const [name, naming] = nameGuard(region, namesAt(member), guardType);
+    guards.set(region, name);
+    edits.push(...naming);
+    for (const { call, region: caller } of region.callers ?? [])
+      edits.push(prepend(call, call.arguments, guardOf(caller)));
+    return name;
+  };
+  for (const field of fields) {
+    for (const { touch, region } of field.uses) edits.push(replace(touch, `${guardOf(region)}.value.${keyOf(field)}`));
+  }
+  return edits;
 }
 
 /** Turns a mutex into a vault that holds `fields`. `names` has the names in use in each of the class's members. */
@@ -80,7 +115,17 @@ export function enclose(
   const { declaration } = lock;
   const creation = lock.value as ts.NewExpression;
   const unit = indentUnitOf(declaration.getSourceFile());
-  const type = `<${resourceType(checker, fields, indentOf(declaration), unit)}>`;
+  const owner = declaration.parent;
+  const namesAt = (scope: ts.Node): Set<string> => {
+    const taken = names.get(scope) ?? namesIn(scope);
+    names.set(scope, taken);
+    return taken;
+  };
+  // A method that is lent the guard has to name the resource's type.
+  const isLent = fields.some(({ uses }) => uses.some(({ region }) => region.callers));
+  const alias = isLent ? freshName(`${owner.name?.text ?? ''}State`, namesAt(owner.getSourceFile())) : undefined;
+  const literal = membersOf(checker, fields).map((each) => each.replaceAll('\n', `\n${unit}`));
+  const type = `<${alias ?? braces(literal, ';', indentOf(declaration), unit)}>`;
   const options = creation.arguments?.map((each) => `, ${each.getText()}`).join('') ?? '';
   const create = (at: ts.Node, typeArguments: string): string =>
     `new ${runtimeName('Vault', 'value')}${typeArguments}(${resourceValue(fields, indentOf(at), unit)}${options})`;
@@ -108,19 +153,16 @@ export function enclose(
     edits.push(last === lock.assignment ? replace(last, statement) : { ...remove(last), text: gap + statement });
   }
 
-  const guards = new Map<Region, string>();
-  for (const field of fields) {
-    for (const { touch, region } of field.uses) {
-      if (!guards.has(region)) {
-        const member = ts.findAncestor(touch, (node) => node.parent === declaration.parent) ?? declaration.parent;
-        const taken = names.get(member) ?? namesIn(member);
-        names.set(member, taken);
-        const [name, naming] = nameGuard(region, taken);
-        guards.set(region, name);
-        edits.push(...naming);
-      }
-      edits.push(replace(touch, `${guards.get(region) ?? ''}.value.${keyOf(field)}`));
-    }
+  if (alias) {
+    const indent = indentOf(owner);
+    const members = membersOf(checker, fields).map((each) => `${indentOf(declaration)}${each};\n`);
+    edits.push(
+      insert(
+        owner,
+        owner.getStart(undefined, true),
+        `interface ${alias} {\n${members.join('')}${indent}}\n\n${indent}`,
+      ),
+    );
   }
-  return edits;
+  return [...edits, ...reroute(fields, namesAt, `${runtimeName('Guard', 'type')}${type}`)];
 }

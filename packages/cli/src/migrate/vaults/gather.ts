@@ -4,6 +4,7 @@ import { Obstacle, orObstacle, type Reason, type Rewrite } from '../rewrite.js';
 import { contains, findAll, hasModifier, isAccess, isAssignment } from '../syntax.js';
 import { applyVerified } from '../verify.js';
 import type { Workspace } from '../workspace.js';
+import { borrowersOf } from './borrowers.js';
 import { enclose, type Moving } from './enclose.js';
 import { checkMovable, initializationOf, isPrimitive, reflectionIn, type Initialized } from './fields.js';
 import { checkOrder } from './order.js';
@@ -63,10 +64,11 @@ class Gatherer {
         !this.#runtimeClassOf(field) &&
         this.#checker.getTypeAtLocation(field).getNonNullableType().getCallSignatures().length === 0,
     );
-    const surveys = locks.map((lock) => ({
-      lock,
-      regions: touchesOf(this.#checker, lock).flatMap((use) => regionAt(use) ?? []),
-    }));
+    const surveys = locks.map((lock) => {
+      const own = touchesOf(this.#checker, lock).flatMap((use) => regionAt(use) ?? []);
+      const borrowers = borrowersOf(this.#checker, owner, own, (method) => Boolean(this.#reachOf(method, owner)));
+      return { lock, regions: [...borrowers, ...own] };
+    });
     for (const { lock, regions } of surveys) this.#gather(owner, lock, regions, state);
     for (const { lock, regions } of surveys) for (const field of state) this.#noteRace(lock, regions, field);
   }
@@ -108,8 +110,8 @@ class Gatherer {
   }
 
   /** Tests reach private members through `any`, casts and brackets. */
-  #checkPrivacy(field: Field, owner: ts.ClassLikeDeclaration): void {
-    if (ts.isPrivateIdentifier(field.name)) return;
+  #reachOf(field: Field | ts.MethodDeclaration, owner: ts.ClassLikeDeclaration): ts.Node | undefined {
+    if (ts.isPrivateIdentifier(field.name)) return undefined;
     const name = field.name.getText();
     const reaches = (node: ts.Node): boolean => {
       if (contains(owner, node) && isOnThis(node)) return false;
@@ -120,8 +122,7 @@ class Gatherer {
         declared === field || Boolean(isCast) || looselyNamedMember(this.#checker, node, new Set([name])) !== undefined
       );
     };
-    const use = this.#accesses.get(name)?.find(reaches) ?? reflectionIn(owner);
-    if (use) throw new Obstacle(use, `\`${name}\` may be reached here without \`this.${name}\``);
+    return this.#accesses.get(name)?.find(reaches) ?? reflectionIn(owner);
   }
 
   #lockInitialization(lock: Field, owner: ts.ClassLikeDeclaration): Initialized {
@@ -155,7 +156,9 @@ class Gatherer {
       uses.flatMap(({ touch, cover }) => (cover.kind === 'setup' ? touch : [])),
     );
     checkMovable(this.#checker, initialized);
-    this.#checkPrivacy(field, owner);
+    const reach = this.#reachOf(field, owner);
+    const name = field.name.getText();
+    if (reach) throw new Obstacle(reach, `\`${name}\` may be reached here without \`this.${name}\``);
     return {
       ...initialized,
       uses: uses.flatMap(({ touch, cover }) => (cover.kind === 'direct' ? { touch, region: cover.region } : [])),

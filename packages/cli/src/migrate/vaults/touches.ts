@@ -2,16 +2,16 @@ import { ts } from 'ts-morph';
 import { isPrivate } from '../members.js';
 import { callOf, contains, findAll, hasModifier, isAssignment, isInlineFunction, outermost } from '../syntax.js';
 
-/** Code that runs under a lock: what follows a `using` in its block, or a `withLock` callback. */
+/** Code that runs under a lock: what follows a `using` in its block, a `withLock` callback, or a method they call. */
 export interface Region {
-  readonly opener: ts.VariableDeclaration | ts.ArrowFunction | ts.FunctionExpression;
-  /** The `this.lock` that it takes. */
-  readonly lock: ts.Node;
+  readonly opener: ts.VariableDeclaration | ts.ArrowFunction | ts.FunctionExpression | ts.MethodDeclaration;
+  /** For a method: each of its calls, with the region that makes it. */
+  readonly callers?: readonly { readonly call: ts.CallExpression; readonly region: Region }[];
 }
 
 /**
  * How a use of a field stands to a lock. `direct` is in a region. `indirect` is under the lock as far as can be told,
- * but out of the guard's reach: in a private method that is only called under it, or in a callback that may be awaited.
+ * but out of the guard's reach: in a private method that cannot be lent the guard, or in a callback that may be awaited.
  */
 export type Cover =
   { readonly kind: 'direct'; readonly region: Region } | { readonly kind: 'indirect' | 'setup' | 'none' };
@@ -69,14 +69,14 @@ export function regionAt(lock: ts.Node): Region | undefined {
   if (!call) return undefined;
   const method = (member as ts.PropertyAccessExpression).name.text;
   const [body] = call.arguments;
-  if (method === 'withLock') return body && isInlineFunction(body) ? { opener: body, lock } : undefined;
+  if (method === 'withLock') return body && isInlineFunction(body) ? { opener: body } : undefined;
   const opener = ts.isAwaitExpression(call.parent) ? call.parent.parent : undefined;
   const isBound = opener && ts.isVariableDeclaration(opener) && opener.parent.flags & ts.NodeFlags.Using;
-  return isBound && /^lock(?:Forever)?$/.test(method) ? { opener, lock } : undefined;
+  return isBound && /^lock(?:Forever)?$/.test(method) ? { opener } : undefined;
 }
 
 /** Where the code under a region's lock is. */
-export function extentOf({ opener }: Region): ts.Node {
+function extentOf({ opener }: Region): ts.Node {
   return ts.isVariableDeclaration(opener) ? opener.parent.parent.parent : opener;
 }
 
