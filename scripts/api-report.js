@@ -46,6 +46,27 @@ function extractorConfig({ home, name, file }) {
   });
 }
 
+/**
+ * Only what a user can reach. The constructors that no user can call mention most of the internals, and without them
+ * neither a refactoring nor a new comment reads as a change of the API.
+ */
+function reachablePart(report) {
+  const blocks = report
+    .replace(/^ *\/\/ (@public|\(undocumented|\(No @package)(?!.*@deprecated).*\n/gm, '')
+    .split(/\n\n+/)
+    .map((block) => {
+      const hiddenName = /^(export|import) /m.test(block) ? undefined : /^(?:abstract )?\w+ (\w+)/.exec(block)?.[1];
+      const text = block.replace(/protected constructor\(.*\);/, 'protected constructor();');
+      return { hiddenName, text: hiddenName ? text.replace(/^ +constructor\(.*\);\n/m, '') : text };
+    });
+  const reached = new Set(blocks.filter(({ hiddenName }) => !hiddenName));
+  for (const { text } of reached) {
+    const words = new Set(text.match(/\w+/g));
+    for (const block of blocks) if (words.has(block.hiddenName)) reached.add(block);
+  }
+  return blocks.flatMap((block) => (reached.has(block) ? block.text : [])).join('\n\n');
+}
+
 function draftTypeReports() {
   const [pluginEntry] = entryPointsOf('eslint-plugin');
   const settings = { ...pluginEntry, name: 'settings', file: path.join(pluginEntry.home, 'dist/settings.d.ts') };
@@ -58,6 +79,9 @@ function draftTypeReports() {
   for (const config of configs) {
     const { succeeded } = Extractor.invoke(config, { localBuild: true, compilerState, messageCallback });
     if (!succeeded) throw new Error(`API Extractor failed on ${config.mainEntryPointFilePath}`);
+  }
+  for (const [name, report] of reportsIn(draftFolder)) {
+    fs.writeFileSync(path.join(draftFolder, name), reachablePart(report));
   }
 }
 
