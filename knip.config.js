@@ -10,9 +10,9 @@ const programs = 'src/**/{main,page,*-main,*worker,*-one,*-once}.ts';
 /** Plain JavaScript beside the tests is what they run in workers, child processes and browsers. */
 const tests = 'test/**/*.{test.ts,js,cjs,mjs}';
 /** Tests lint and migrate code, held in strings and fixtures, that imports these. */
-const lockLibraries = ['vaultsafe', 'async-mutex', 'async-lock', '@types/async-lock', 'async-sema', '@livekit/mutex'];
+const lockLibraries = ['async-mutex', 'async-lock', '@types/async-lock', 'async-sema', '@livekit/mutex'];
 
-// The other dependencies that are ignored are run as commands, or read as files.
+// The other dependencies that are ignored are run as commands, read as files, or imported by the docs' examples.
 export default {
   ignoreWorkspaces: ['fixtures'],
   ignoreExportsUsedInFile: { interface: true, type: true },
@@ -22,11 +22,11 @@ export default {
       project: ['*.js', 'scripts/**'],
       ignoreDependencies: [...forGitInstalls, 'publint', '@arethetypeswrong/cli'],
     },
-    'packages/vaultsafe': { entry: [tests] },
+    'packages/vaultsafe': { entry: [tests, 'test/everywhere/suite.ts'], ignoreDependencies: ['@opentelemetry/*'] },
     'packages/eslint-plugin': { entry: [tests], ignoreDependencies: [...lockLibraries, 'await-lock', 'p-mutex'] },
     'packages/cli': {
       entry: ['src/main.ts', tests],
-      ignoreDependencies: [...lockLibraries, 'vscode-langservers-extracted'],
+      ignoreDependencies: [...lockLibraries, 'vaultsafe', 'vscode-langservers-extracted'],
     },
     'packages/examples': { entry: [programs, tests] },
     'packages/bench': {

@@ -13,10 +13,6 @@ export function refuse(path: string, expected: string, value: unknown): never {
 export const text: Shape<string> = (value, path) =>
   typeof value === 'string' && value !== '' ? value : refuse(path, 'a non-empty string', value);
 
-/** True or false. */
-export const flag: Shape<boolean> = (value, path) =>
-  typeof value === 'boolean' ? value : refuse(path, 'true or false', value);
-
 /** One of a few fixed values. */
 export function oneOf<const T>(...choices: readonly T[]): Shape<T> {
   const expected = `one of ${choices.map((choice) => JSON.stringify(choice)).join(', ')}`;
@@ -67,7 +63,7 @@ const pattern: Shape<string> = (value, path) => {
 };
 
 /** One name, or several. */
-export const names: Shape<string | string[]> = (value, path) => {
+const names: Shape<string | string[]> = (value, path) => {
   if (typeof value === 'string') return pattern(value, path);
   if (Array.isArray(value) && value.length > 0) return listOf(pattern)(value, path);
   return refuse(path, 'a name or a non-empty array of names', value);

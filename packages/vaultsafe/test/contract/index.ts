@@ -5,7 +5,7 @@ import { sharing } from './sharing.js';
 import { rigFor, type Subject } from './subject.js';
 import { waiting } from './waiting.js';
 
-export { allCapabilities, type Capability, type Counter, type Subject } from './subject.js';
+export { allCapabilities, type Capability, type Subject } from './subject.js';
 
 /** The cases that apply to a subject. Register them with `for (const { name, run } of contract(subject)) test(name, run)`. */
 export function contract(subject: Subject): { name: string; run: () => Promise<void> }[] {

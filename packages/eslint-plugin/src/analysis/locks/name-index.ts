@@ -186,7 +186,7 @@ export class NameIndex {
 }
 
 /** The project's own source files, in an order that does not depend on how the program was put together. */
-export function sourcesOf({ program }: Project): ts.SourceFile[] {
+function sourcesOf({ program }: Project): ts.SourceFile[] {
   return program
     .getSourceFiles()
     .filter((file) => !file.isDeclarationFile && !file.fileName.includes('/node_modules/'))

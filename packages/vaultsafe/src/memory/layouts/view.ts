@@ -74,7 +74,7 @@ export function plain(value: unknown): unknown {
 }
 
 /** Replaces all that a view shows, or nothing. */
-export function overwrite(view: BaseView, value: unknown): void {
+function overwrite(view: BaseView, value: unknown): void {
   checkWritable(view);
   commit(view['@codec'], view['@data'], view['@offset'], value, 'The value');
 }

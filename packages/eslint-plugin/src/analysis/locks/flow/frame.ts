@@ -41,7 +41,7 @@ export function join(a: State | undefined, b: State | undefined): State | undefi
 }
 
 /** The effects of one phase of a summary, without repeats. */
-export class EffectSet {
+class EffectSet {
   readonly effects: Effect[] = [];
   readonly #variants = new Map<string, string[]>();
 

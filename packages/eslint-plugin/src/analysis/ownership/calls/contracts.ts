@@ -47,7 +47,7 @@ export class Contract {
   }
 }
 
-export const NO_CONTRACT = new Contract([], undefined);
+const NO_CONTRACT = new Contract([], undefined);
 
 function clausesFor(role: Role, parameter: string | number, signatures: readonly ts.Signature[]): Clause[] {
   if (parameter === 'this') return [{ role, position: RECEIVER, isRest: false }];

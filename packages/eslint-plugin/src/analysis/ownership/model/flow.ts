@@ -11,7 +11,7 @@ export interface State {
   readonly pending: bigint;
 }
 
-export const START: State = { live: true, variables: new Map(), events: 0n, pending: 0n };
+const START: State = { live: true, variables: new Map(), events: 0n, pending: 0n };
 export const UNREACHABLE: State = { ...START, live: false };
 
 export function valueIn(state: State, variable: Variable): Value {

@@ -56,7 +56,7 @@ export function inScope(run: Run, body: () => void): void {
   frame.holds = outer;
 }
 
-export function executeAll(run: Run, statements: readonly ts.Statement[]): void {
+function executeAll(run: Run, statements: readonly ts.Statement[]): void {
   const outer = run.branch;
   for (const statement of statements) {
     if (!run.flow.state.live) break;
