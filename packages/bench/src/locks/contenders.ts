@@ -8,6 +8,7 @@ import { RWLock as AsyncRWLock } from 'async-rwlock';
 import { Sema } from 'async-sema';
 import CallbackRWLock from 'rwlock';
 import { KeyedMutex, type Lock, type LockOptions, type Permit, ReadWriteVault, Vault } from 'vaultsafe';
+import { enableDiagnostics } from 'vaultsafe/node';
 import { callback, type Driver, manual, scoped } from './drivers.js';
 
 /** Each makes a new lock, driven as its own documentation shows. `step` picks the mode or the key. */
@@ -83,6 +84,13 @@ export const mutexes: Contenders = {
     return manual(() => mutex.acquire(), call);
   },
 };
+
+/** A Vault with diagnostics on. */
+export const traced: Contenders = ours('Vault', () => {
+  enableDiagnostics();
+  const vault = new Vault({ count: 0 });
+  return () => vault;
+});
 
 /** No lock at all: the least that an `await` costs. */
 export const floor: Contenders = {

@@ -62,9 +62,10 @@ if (values.chart !== undefined) {
   writeFileSync(values.chart, chart(`Nanoseconds for one acquire and release, Node ${version}`, panels));
 }
 
-// A collector on the main thread alone reports all of its time, which can then be taken off.
-const scale = (...parameters: string[]): number =>
-  measure('scale-one.js', parameters, ['--expose-gc', '--single-threaded-gc']);
+// The young generation holds a million waiters. What collecting remains is on the main thread, so it can be taken off.
+const roomy = ['--expose-gc', '--single-threaded-gc', '--min-semi-space-size=512', '--max-semi-space-size=512'];
+const scale = (...parameters: string[]): number => measure('scale-one.js', parameters, roomy);
+const bytes = (...parameters: string[]): number => measure('scale-one.js', parameters, ['--expose-gc']);
 
 if (wanted('scale')) {
   const counts = ['10000', '100000', '1000000'];
@@ -77,9 +78,9 @@ if (wanted('size')) {
   printTable(
     ['Size', 'bytes'],
     [
-      ['A waiter, sharing a timer', scale('bytes', '100000')],
-      ['A waiter with a timer of its own', scale('bytes-apart', '100000')],
-      ['Left by a million used keys, in all', scale('keys')],
+      ['A waiter, sharing a timer', bytes('bytes', '100000')],
+      ['A waiter with a timer of its own', bytes('bytes-apart', '100000')],
+      ['Left by a million used keys, in all', bytes('keys')],
       ['Bundle, `Vault` alone', await bundleSize('{ Vault }')],
       ['Bundle, all of `vaultsafe`', await bundleSize('*')],
     ],

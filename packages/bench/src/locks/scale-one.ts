@@ -3,7 +3,7 @@
 import { type PerformanceEntry, PerformanceObserver } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { KeyedMutex, type LockOptions, type Permit, Vault } from 'vaultsafe';
-import { cpuTime } from './cpu-time.js';
+import { cpuTime, median } from './cpu-time.js';
 
 const ignore = (): void => undefined;
 const release = (guard: Permit): void => {
@@ -23,7 +23,8 @@ async function costOfWaiter(ending: string, count: number): Promise<number> {
   const controller = new AbortController();
   const options: LockOptions = { timeout: ending === 'timeout' ? 1 : 600_000 };
   if (ending === 'abort') options.signal = controller.signal;
-  heapUsed();
+  // Only a minor collection, as a full one throws compiled code away and gives the heap's pages back.
+  globalThis.gc?.({ type: 'minor' });
 
   const collections: PerformanceEntry[] = [];
   const observer = new PerformanceObserver((list) => collections.push(...list.getEntries()));
@@ -86,6 +87,7 @@ if (what === 'keys') {
 } else {
   const rounds = [];
   for (let round = 0; round < 5; round++) await costOfWaiter(what, 10_000);
-  for (let done = 0; done < 100_000; done += count) rounds.push(await costOfWaiter(what, count));
-  console.log(Math.min(...rounds));
+  // The first two rounds touch each half of the young generation for the first time.
+  for (let round = 0; round < 3 || round * count < 500_000; round++) rounds.push(await costOfWaiter(what, count));
+  console.log(median(rounds.slice(2)));
 }

@@ -1,4 +1,4 @@
-import { type Contenders, floor, keyedLocks, mutexes, readWriteLocks } from './contenders.js';
+import { type Contenders, floor, keyedLocks, mutexes, readWriteLocks, traced } from './contenders.js';
 import type { Driver } from './drivers.js';
 
 /** One workload. A round does `size` operations, each an acquire and a release. */
@@ -57,4 +57,5 @@ export const scenarios: Record<string, Scenario> = {
   },
   readers: tasks('90% readers', 100, 100_000, readWriteLocks),
   keyed: tasks('Keyed', 100, 100_000, keyedLocks),
+  diagnostics: tasks('1 task, diagnostics on', 1, 2000, traced),
 };
