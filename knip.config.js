@@ -26,7 +26,7 @@ export default {
     'packages/eslint-plugin': { entry: [tests], ignoreDependencies: [...lockLibraries, 'await-lock', 'p-mutex'] },
     'packages/cli': {
       entry: ['src/main.ts', tests],
-      ignoreDependencies: [...lockLibraries, 'vaultsafe', 'vscode-langservers-extracted'],
+      ignoreDependencies: [...lockLibraries, 'vaultsafe'],
     },
     'packages/examples': { entry: [programs, tests] },
     'packages/bench': {

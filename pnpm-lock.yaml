@@ -114,6 +114,19 @@ importers:
       vaultsafe:
         specifier: workspace:*
         version: link:../packages/vaultsafe
+    devDependencies:
+      jest:
+        specifier: ^30.5.2
+        version: 30.5.2(@types/node@20.19.43)
+      ts-jest:
+        specifier: ^29.4.15
+        version: 29.4.15(@babel/core@7.29.21)(@jest/transform@30.5.2)(@jest/types@30.5.1)(babel-jest@30.5.2(@babel/core@7.29.21))(esbuild@0.28.2)(jest-util@30.5.1)(jest@30.5.2(@types/node@20.19.43))(typescript@6.0.3)
+      typescript:
+        specifier: 6.0.3
+        version: 6.0.3
+      vscode-langservers-extracted:
+        specifier: ^4.10.0
+        version: 4.10.0
 
   packages/bench:
     dependencies:
@@ -250,9 +263,6 @@ importers:
       vscode-jsonrpc:
         specifier: ^8.2.1
         version: 8.2.1
-      vscode-langservers-extracted:
-        specifier: ^4.10.0
-        version: 4.10.0
 
   packages/eslint-plugin:
     dependencies:
@@ -332,15 +342,9 @@ importers:
       ioredis6:
         specifier: npm:ioredis@^6
         version: ioredis@6.2.0
-      jest:
-        specifier: ^30.5.2
-        version: 30.5.2(@types/node@20.19.43)
       pg:
         specifier: ^8
         version: 8.23.1
-      ts-jest:
-        specifier: ^29.4.15
-        version: 29.4.15(@babel/core@7.29.21)(@jest/transform@30.5.2)(@jest/types@30.5.1)(babel-jest@30.5.2(@babel/core@7.29.21))(esbuild@0.28.2)(jest-util@30.5.1)(jest@30.5.2(@types/node@20.19.43))(typescript@6.0.3)
       xxhash-wasm:
         specifier: ^1.1.0
         version: 1.1.0

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { createMessageConnection } from 'vscode-jsonrpc/node.js';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { leak, released, unreleased } from './samples.js';
-import { project } from './scratch.js';
+import { project, root } from './scratch.js';
 
 interface Range {
   start: { line: number; character: number };
@@ -36,7 +36,7 @@ const app = project({
   'caller.ts': `import { tally } from './helper.js';\n${leak.replace('return guard.value.names', 'tally(guard.value.names)')}`,
 }).link('eslint', 'typescript-eslint', 'eslint-plugin-vaultsafe');
 
-const serverPath = createRequire(import.meta.url).resolve(
+const serverPath = createRequire(`${root}/fixtures/package.json`).resolve(
   'vscode-langservers-extracted/bin/vscode-eslint-language-server',
 );
 // With CI set, the parser takes the process for a single run and never looks at a file again. No editor sets it.

@@ -10,7 +10,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { noChromium, openPage } from '../support/browser.js';
 import { cases } from './suite.js';
 
-const require = createRequire(import.meta.url);
+const require = createRequire(new URL('../../../../fixtures/package.json', import.meta.url));
 const packageRoot = path.resolve(import.meta.dirname, '../..');
 const allPassed = { passed: cases.length, failures: [] };
 
