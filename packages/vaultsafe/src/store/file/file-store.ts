@@ -6,7 +6,7 @@ import { pause, TURN } from '../waiting.js';
 import { canonicalPath, createDirectory, readIfPresent, replaceFile } from './durable-files.js';
 import { loadLockDriver, LockFile } from './lock-file.js';
 
-/** Milliseconds between attempts: the next in line starts at once, and slows down to the pace of the rest. */
+/** Milliseconds between attempts: the next in line is quick for the length of a turn, and then slows to the rest's pace. */
 const FIRST_RETRY = 0.5;
 const RETRY = 8;
 /** The next in line shows this often, in milliseconds, that it still runs. After SILENCE without that it is passed. */
@@ -85,7 +85,7 @@ async function waitInLine(lock: LockFile, nextFile: string, request: StoreReques
       if (next.untouchedFor() > SILENCE && lock.tryLock(shared)) return true;
       if (!(await pause(RETRY, deadline, request.signal))) return false;
     }
-    for (let delay = FIRST_RETRY; !lock.tryLock(shared); delay = Math.min(delay * 1.2, RETRY)) {
+    for (let delay = FIRST_RETRY; !lock.tryLock(shared); delay = Math.min(delay * 1.03, RETRY)) {
       if (next.untouchedFor() > SIGN_OF_LIFE) next.touch();
       if (!(await pause(delay, deadline, request.signal))) return false;
     }
