@@ -23,7 +23,7 @@ function optionsOf({ options }: Tsconfig): ts.CompilerOptions {
   // Without interop `import * as Lock` can be constructed, and no code that compiles with it stops compiling.
   const imports = { esModuleInterop: false, allowSyntheticDefaultImports: true };
   const checksOnly = { noEmit: true, composite: false, incremental: false, skipLibCheck: true };
-  return { ...defaults, ...imports, ...(options as ts.CompilerOptions), ...checksOnly };
+  return { ...defaults, ...imports, ...(options as object), ...checksOnly };
 }
 
 /**
