@@ -10,7 +10,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { noChromium, openPage } from '../support/browser.js';
 import { cases } from './suite.js';
 
-const require = createRequire(new URL('../../../../fixtures/package.json', import.meta.url));
+const fixtures = createRequire(new URL('../../../../fixtures/package.json', import.meta.url));
 const packageRoot = path.resolve(import.meta.dirname, '../..');
 const allPassed = { passed: cases.length, failures: [] };
 
@@ -90,7 +90,7 @@ describe.concurrent('the contract suite passes', () => {
     expect(JSON.parse(await run(process.execPath, 'run-required.cjs'))).toEqual(allPassed);
   });
 
-  const tsJest = [require.resolve('ts-jest'), { tsconfig: { allowJs: true, target: 'es2022' }, diagnostics: false }];
+  const tsJest = [fixtures.resolve('ts-jest'), { tsconfig: { allowJs: true, target: 'es2022' }, diagnostics: false }];
 
   test.each([
     ['ES modules', ['--experimental-vm-modules'], { testMatch: ['**/module.test.mjs'], transform: {} }],
@@ -105,7 +105,7 @@ describe.concurrent('the contract suite passes', () => {
     ],
   ])('under Jest, with %s', async (_name, flags, config) => {
     const settings = JSON.stringify({ ...config, cacheDirectory: path.join(project, 'cache') });
-    const report = await run(process.execPath, ...flags, require.resolve('jest/bin/jest'), '--json', '-c', settings);
+    const report = await run(process.execPath, ...flags, fixtures.resolve('jest/bin/jest'), '--json', '-c', settings);
     expect(JSON.parse(report)).toMatchObject({ success: true, numPassedTests: cases.length });
   });
 
