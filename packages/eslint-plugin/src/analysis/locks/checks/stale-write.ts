@@ -10,7 +10,7 @@ import { textOf } from '../identity/path.js';
 import { NameIndex } from '../name-index.js';
 import { outermostSettled, unitOf } from '../shapes.js';
 import { overlaps, type Access } from '../stale/accesses.js';
-import { Origins, type Write } from '../stale/origins.js';
+import { Writes, type Write } from '../stale/writes.js';
 import { Survey } from '../survey.js';
 
 /** The outermost functions of a file that may carry a value from one hold to another. */
@@ -26,14 +26,14 @@ function candidatesIn(project: Project, file: ts.SourceFile): ts.Node[] {
 }
 
 /** The read, under an earlier hold, whose value a write puts back without having looked again. */
-function staleReadOf(origins: Origins, write: Write): Access | undefined {
+function staleReadOf(writes: Writes, write: Write): Access | undefined {
   const isCurrent = (read: Access): boolean => read.lock.id === write.lock.id && read.hold === write.hold;
   const isOld = (read: Access): boolean => read.lock.id === write.lock.id && read.hold !== write.hold;
   const { reads } = write.from;
   const stale = reads.find((read) => isOld(read) && overlaps(read.place, write.place));
   // Merging the old value with the current one loses nothing.
   if (!stale || reads.some((read) => isCurrent(read) && overlaps(read.place, write.place))) return undefined;
-  const isRechecked = origins.testsBefore(write).some((test) => test.reads.some(isCurrent) && test.reads.some(isOld));
+  const isRechecked = writes.testsBefore(write).some((test) => test.reads.some(isCurrent) && test.reads.some(isOld));
   return isRechecked ? undefined : stale;
 }
 
@@ -56,10 +56,10 @@ export const staleWrites: Pass = (project, file) => {
   const units = project.use(NameIndex).reaches(file) ? candidatesIn(project, file) : [];
   if (units.length === 0) return [];
   project.use(Survey);
-  const origins = project.use(Origins);
+  const writes = project.use(Writes);
   const findings = new Map<string, Finding>();
-  for (const write of units.flatMap((unit) => origins.writesIn(unit))) {
-    const read = staleReadOf(origins, write);
+  for (const write of units.flatMap((unit) => writes.in(unit))) {
+    const read = staleReadOf(writes, write);
     // Several fields that are written back in one go are one lost update.
     const key = `${read?.hold ?? ''} ${write.hold}`;
     if (!read || findings.has(key) || isCovered(project, read, write)) continue;

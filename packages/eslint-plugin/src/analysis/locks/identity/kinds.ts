@@ -168,7 +168,7 @@ export class Kinds {
   /** The `new` expression or factory call that made a lock, when its declaration shows it. */
   creationOf({ root, steps }: Path): ts.NewExpression | ts.CallExpression | undefined {
     const step = steps.findLast((each) => !each.key);
-    const declaration = step && !step.key ? step.declaration : root.node;
+    const declaration = step ? step.declaration : root.node;
     if (!declaration) return undefined;
     const value = ts.isExpression(declaration) ? declaration : this.#variables.onlyValueOf(declaration);
     let made = value && unwrap(value);

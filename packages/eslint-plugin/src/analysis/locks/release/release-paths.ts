@@ -186,10 +186,9 @@ export class ReleasePaths {
     if (!ts.isIterationStatement(node, false)) return this.#expression(node, flow);
 
     let entry = flow;
-    ts.forEachChild(
-      node,
-      (child) => void (child === node.statement || ts.isDoStatement(node) || (entry = this.#expression(child, entry))),
-    );
+    ts.forEachChild(node, (child) => {
+      if (child !== node.statement && !ts.isDoStatement(node)) entry = this.#expression(child, entry);
+    });
     if (ts.isForOfStatement(node) && node.awaitModifier) this.#exit('throw', node.awaitModifier, entry);
     const again = this.#merge(
       this.#statement(node.statement, entry),

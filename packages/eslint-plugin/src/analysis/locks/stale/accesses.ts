@@ -3,11 +3,14 @@ import { cached } from '../../cached.js';
 import type { Project } from '../../project.js';
 import { hasBody } from '../../syntax.js';
 import { Operations, type Operation } from '../catalog/operations.js';
+import { DeclaredCallees } from '../declared-callees.js';
 import { Summaries } from '../flow/summaries.js';
 import { HeldLocks } from '../held-locks.js';
-import { extend, isLiteral, prefixOf, type Path } from '../identity/path.js';
+import { extend, prefixOf, type Path } from '../identity/path.js';
 import { Paths } from '../identity/paths.js';
-import { contains, idOf, scopeOf, unitOf } from '../shapes.js';
+import { Substitution } from '../identity/substitution.js';
+import { calledNameOf, NameIndex } from '../name-index.js';
+import { contains, idOf, receiverOf, scopeOf, unitOf } from '../shapes.js';
 import { Survey } from '../survey.js';
 
 /** A read or a write of protected data, under one hold of one lock. */
@@ -26,13 +29,26 @@ export function overlaps(a: Path, b: Path): boolean {
   if (prefixOf(a, 0).id !== prefixOf(b, 0).id) return false;
   const depth = Math.min(a.steps.length, b.steps.length);
   const spell = ({ steps }: Path): string[] =>
-    steps.slice(0, depth).map((step) => {
-      if (!step.key) return step.name;
-      return isLiteral(step.key)
-        ? step.key.join('')
-        : step.key.map((part) => (typeof part === 'string' ? part : part.id)).join();
-    });
+    steps
+      .slice(0, depth)
+      .map((step) =>
+        step.key ? step.key.map((part) => (typeof part === 'string' ? part : part.id)).join() : step.name,
+      );
   return spell(a).join('\0') === spell(b).join('\0');
+}
+
+/** A hold that a helper takes is a new one at each call. One that it inherits is its caller's. */
+export function restate<T extends Access>(access: T, call: Substitution): T {
+  const isOwn = contains(call.body, access.site);
+  const hold = isOwn ? `${idOf(call.site)}/${access.hold}`.slice(0, 200) : access.hold;
+  return {
+    ...access,
+    node: call.site,
+    site: isOwn ? call.site : access.site,
+    hold,
+    lock: call.path(access.lock),
+    place: call.path(access.place),
+  };
 }
 
 /** Tells which protected data an expression stands for. */
@@ -85,6 +101,16 @@ export class Accesses {
           ? [{ node, lock: path, place, site: hold.route.node, hold: String(idOf(hold.route.node)) }]
           : [];
       });
+  }
+
+  /** The one function that a call runs, if it may be a getter or setter of protected data. */
+  helperAt(call: ts.CallExpression): Substitution | undefined {
+    if (!this.#project.use(NameIndex).isNearLock(calledNameOf(call))) return undefined;
+    const [body, other] = this.#project.use(DeclaredCallees).bodiesOf(call.expression);
+    const receiver = receiverOf(call.expression);
+    return body && !other
+      ? new Substitution(this.#paths, body, call, receiver && (() => this.#paths.of(receiver)), call.arguments)
+      : undefined;
   }
 
   /** The whole value of a BasicVault, as one `get`, `set` or `update` has it. */

@@ -1,18 +1,14 @@
 import ts from 'typescript';
 import type { Project } from '../../project.js';
-import { hasBody, isAssignment, outermost, unwrap, walk, type Body } from '../../syntax.js';
+import { hasBody, isAssignment, outermost, unwrap, type Body } from '../../syntax.js';
 import { Operations } from '../catalog/operations.js';
-import { DeclaredCallees } from '../declared-callees.js';
 import { Constants } from '../identity/constants.js';
-import { extend, isLiteral, type Step } from '../identity/path.js';
+import { extend, type Step } from '../identity/path.js';
 import { Paths } from '../identity/paths.js';
-import { Substitution } from '../identity/substitution.js';
 import { outerDeclarationOf, Variables } from '../identity/variables.js';
-import { calledNameOf, NameIndex } from '../name-index.js';
 import {
   contains,
   declaredName,
-  idOf,
   isScope,
   isThis,
   nameOf,
@@ -22,7 +18,7 @@ import {
   settled,
   walkOwn,
 } from '../shapes.js';
-import { Accesses, type Access } from './accesses.js';
+import { Accesses, restate, type Access } from './accesses.js';
 
 /** A read that a value was computed from. While `exact`, the value is still what was read, so its parts are too. */
 interface Read extends Access {
@@ -35,20 +31,15 @@ export interface Origin {
   readonly parameters: readonly ts.Node[];
 }
 
-/** A write that replaces protected data. */
-export interface Write extends Access {
-  readonly value: ts.Expression;
-  readonly from: Origin;
-}
-
-const NONE: Origin = { reads: [], parameters: [] };
+/** A value that comes from no protected data and no parameter. */
+export const NONE: Origin = { reads: [], parameters: [] };
 const TAKES_OUT = /^(?:pop|shift|splice|replace|delete)$/;
 const COPIES = /^(?:structuredClone|freeze)$/;
 const MAX_DEPTH = 64;
 const MAX_READS = 32;
-const MAX_CALLS = 3;
 
-function union(origins: readonly Origin[], exact = false): Origin {
+/** The origin of a value that is made of several. It is `exact` when it is one of them, unchanged. */
+export function union(origins: readonly Origin[], exact = false): Origin {
   const some = origins.filter((origin) => origin !== NONE);
   if (some.length === 0) return NONE;
   const reads = [...new Set(some.flatMap((origin) => origin.reads))].slice(0, MAX_READS);
@@ -69,7 +60,6 @@ export class Origins {
   readonly #variables: Variables;
   readonly #accesses: Accesses;
   readonly #known = new Map<ts.Node, Origin>();
-  readonly #writes = Array.from({ length: MAX_CALLS }, () => new Map<ts.Node, readonly Write[]>());
   #depth = 0;
 
   constructor(project: Project) {
@@ -77,114 +67,6 @@ export class Origins {
     this.#paths = project.use(Paths);
     this.#variables = project.use(Variables);
     this.#accesses = project.use(Accesses);
-  }
-
-  /** The writes in a function, in its callbacks, and in the helpers that it passes values to. */
-  writesIn(unit: ts.Node, calls = 0): readonly Write[] {
-    const known = this.#writes[calls];
-    if (!known || known.has(unit)) return known?.get(unit) ?? [];
-    const writes: Write[] = [];
-    const add = (node: ts.Node, value: ts.Expression, targets: () => readonly Access[]): void => {
-      // Tracing a value costs type queries, and most writes are under no lock.
-      const written = this.#accesses.mayBeLocked(node) ? targets() : [];
-      const from = written.length > 0 ? this.of(value) : NONE;
-      if (from !== NONE) writes.push(...written.map((target) => ({ ...target, node, value, from })));
-    };
-    (ts.isSourceFile(unit) ? walkOwn : walk)(unit, (node) => {
-      if (ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.EqualsToken) {
-        add(node, node.right, () => this.#accesses.at(node, this.#paths.of(node.left)));
-      } else if (ts.isCallExpression(node)) {
-        this.#writesAt(node, add);
-        writes.push(...this.#writesBehind(node, calls));
-      }
-    });
-    known.set(unit, writes);
-    return writes;
-  }
-
-  /** The tests that a write stands behind: those around it, and those of the statements before it. */
-  testsBefore({ node, value }: Write): Origin[] {
-    const tests: ts.Expression[] = [];
-    walk(value, (each) => (ts.isConditionalExpression(each) && tests.push(each.condition) ? true : !isScope(each)));
-    for (let child: ts.Node = value; !ts.isSourceFile(child) && child !== scopeOf(node); child = child.parent) {
-      const { parent } = child;
-      const earlier = ts.isBlock(parent) ? parent.statements.filter((each) => each.end <= child.pos) : [];
-      for (const each of [parent, ...earlier]) {
-        if (ts.isIfStatement(each) || ts.isWhileStatement(each)) tests.push(each.expression);
-        else if (ts.isConditionalExpression(each)) tests.push(each.condition);
-        else if (
-          ts.isBinaryExpression(each) &&
-          each.right === child &&
-          /^(?:&&|\|\|)$/.test(each.operatorToken.getText())
-        )
-          tests.push(each.left);
-        else if (ts.isExpressionStatement(each) && /^(?:assert|invariant)/.test(each.getText()))
-          tests.push(each.expression);
-      }
-    }
-    return tests.map((test) => this.of(test));
-  }
-
-  #writesAt(
-    call: ts.CallExpression,
-    add: (node: ts.Node, value: ts.Expression, targets: () => readonly Access[]) => void,
-  ): void {
-    const [first, second] = call.arguments;
-    const [name, receiver] = [nameOf(call.expression), receiverOf(call.expression)];
-    const operation = this.#project.use(Operations).of(call);
-    if (!first || !receiver) return;
-    const within = (base: ts.Expression, step?: Step) => (): Access[] =>
-      this.#accesses.at(call, step ? extend(this.#paths.of(base), step, call) : this.#paths.of(base));
-    if (operation) {
-      const body = unwrap(first);
-      const values = name === 'set' ? [first] : name === 'update' && hasBody(body) ? resultsOf(body) : [];
-      for (const value of values) add(call, value, () => [this.#accesses.whole(operation)]);
-    } else if (name === 'set' && second) {
-      add(call, second, within(receiver, { key: this.#paths.keyOf(first) }));
-    } else if (name === 'replace' && !second) {
-      add(call, first, within(receiver, { name: 'value', declaration: undefined }));
-    } else if (name === 'assign' && second) {
-      add(call, second, within(first));
-    }
-  }
-
-  /** What a helper that takes the lock itself writes of its arguments. */
-  #writesBehind(call: ts.CallExpression, calls: number): Write[] {
-    const helper = call.arguments.length > 0 && this.#helperAt(call);
-    if (!helper) return [];
-    return this.writesIn(helper.body, calls + 1).flatMap((write) => {
-      const values = write.from.parameters.flatMap(
-        (parameter) => (parameter.parent === helper.body && helper.argumentFor(parameter)) || [],
-      );
-      const [value] = values;
-      if (!value || this.testsBefore(write).some((test) => test.reads.length > 0 && test.parameters.length > 0))
-        return [];
-      const own = { reads: write.from.reads.map((read) => this.#restate(read, helper)), parameters: [] };
-      return [{ ...this.#restate(write, helper), value, from: union([own, ...values.map((each) => this.of(each))]) }];
-    });
-  }
-
-  #helperAt(call: ts.CallExpression): Substitution | undefined {
-    if (!this.#project.use(NameIndex).isNearLock(calledNameOf(call))) return undefined;
-    const [body, other] = this.#project.use(DeclaredCallees).bodiesOf(call.expression);
-    const receiver = receiverOf(call.expression);
-    return body && !other
-      ? new Substitution(this.#paths, body, call, receiver && (() => this.#paths.of(receiver)), call.arguments)
-      : undefined;
-  }
-
-  /** A hold that a helper takes is a new one at each call. One that it inherits is its caller's. */
-  #restate<T extends Access>(access: T, call: Substitution): T {
-    const isOwn = contains(call.body, access.site);
-    const hold = isOwn ? `${idOf(call.site)}/${access.hold}`.slice(0, 200) : access.hold;
-    return {
-      ...access,
-      node: call.site,
-      site: isOwn ? call.site : access.site,
-      hold,
-      lock: call.path(access.lock),
-      place: call.path(access.place),
-    };
   }
 
   of(expression: ts.Expression): Origin {
@@ -251,7 +133,7 @@ export class Origins {
     let source = whole && settled(constants.sourceOf(whole));
     if (source && ts.isCallExpression(source) && nameOf(source.expression) === 'all') source = source.arguments[0];
     if (source && step.key && ts.isArrayLiteralExpression(source) && !source.elements.some(ts.isSpreadElement)) {
-      return isLiteral(step.key) ? source.elements[Number(step.key.join(''))] : undefined;
+      return source.elements[Number(step.key[0])];
     }
     const isObject = source && !step.key && ts.isObjectLiteralExpression(source);
     const property = isObject && constants.propertyOf(source, step.name);
@@ -274,16 +156,14 @@ export class Origins {
       return exactly([this.#accesses.whole(operation)]);
     if (operation) return operation.callback ? this.of(operation.callback) : NONE;
     const [name = '', receiver, [first]] = [nameOf(call.expression), receiverOf(call.expression), call.arguments];
-    const helper = this.#helperAt(call);
+    const helper = this.#accesses.helperAt(call);
     if (helper) {
       const result = this.#results(helper.body);
       const passed = result.parameters.flatMap(
         (each) => (each.parent === helper.body && helper.argumentFor(each)) || [],
       );
       const own =
-        result.reads.length > 0
-          ? { reads: result.reads.map((read) => this.#restate(read, helper)), parameters: [] }
-          : NONE;
+        result.reads.length > 0 ? { reads: result.reads.map((read) => restate(read, helper)), parameters: [] } : NONE;
       return union([own, ...passed.map((each) => union([this.of(each)], hasBody(unwrap(each))))], true);
     }
     // What a wrapper's callback makes of the whole resource is known only where the callback is written.
