@@ -11,6 +11,7 @@ export class Callees {
   readonly #checker: ts.TypeChecker;
   readonly #own = new Map<ts.Symbol, readonly Body[]>();
   readonly #overrides = new Map<ts.Declaration, readonly Member[]>();
+  readonly #heirs = new Map<string, readonly Member[]>();
   readonly #ancestors = new Map<ts.Type, ReadonlySet<ts.Symbol>>();
 
   constructor(project: Project) {
@@ -111,22 +112,22 @@ export class Callees {
     if (name.startsWith('#') || this.#project.program.isSourceFileDefaultLibrary(owner.getSourceFile())) return [];
     if (ts.getCombinedModifierFlags(declaration) & (ts.ModifierFlags.Private | ts.ModifierFlags.Static)) return [];
 
+    const named = this.#project.use(MemberIndex).named(name);
+    const candidates = structural
+      ? named
+      : cached(this.#heirs, name, () => named.filter((each) => this.mayInherit(each)));
     const base = instanceTypeOf(this.#checker, owner);
-    return this.#project
-      .use(MemberIndex)
-      .named(name)
-      .filter((member) => {
-        if (member.parent === owner || ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Static) return false;
-        if (!this.mayOverride(member, owner)) return false;
-        const type = instanceTypeOf(this.#checker, member.parent);
-        if (this.#declaresItself(member.parent, type, base.symbol)) return true;
-        return structural && this.#checker.isTypeAssignableTo(type, base);
-      });
+    return candidates.filter((member) => {
+      if (member.parent === owner || ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Static) return false;
+      const type = instanceTypeOf(this.#checker, member.parent);
+      if (this.#declaresItself(member.parent, type, base.symbol)) return true;
+      return structural && this.#checker.isTypeAssignableTo(type, base);
+    });
   }
 
-  /** Rules a member out by its syntax alone. Only a class that names a parent can stand in for another class. */
-  protected mayOverride({ parent }: Member, owner: ts.Node): boolean {
-    return !ts.isClassLike(owner) || !ts.isClassLike(parent) || parent.heritageClauses !== undefined;
+  /** Whether a member can override that of a class, going by syntax. A class that names no parent has none. */
+  protected mayInherit({ parent }: Member): boolean {
+    return !ts.isClassLike(parent) || parent.heritageClauses !== undefined;
   }
 
   /** Assignability cannot tell whether `Queue<T>` is some `Sink<…>`, so what the source declares counts too. */

@@ -1,6 +1,7 @@
 import ts from 'typescript';
 import { Callees } from '../callees.js';
 import { spanOf, type Finding, type Pass } from '../finding.js';
+import { DeclaredCallees } from '../locks/declared-callees.js';
 import type { Project } from '../project.js';
 import { declaredTypeOf, isMarkedType } from '../safety/claims.js';
 import { aliasParametersOf, typeArgumentsOf } from '../safety/known-types.js';
@@ -82,8 +83,22 @@ function callbackBindings(checker: ts.TypeChecker, node: ts.Expression): Binding
   });
 }
 
-function callBindings({ checker }: Project, node: ts.CallLikeExpression): Binding[] {
-  const { target, mapper } = (checker.getResolvedSignature(node) ?? {}) as Instantiated;
+/** Resolving a call checks all its arguments. That is wasted on a function with no type parameter that can matter. */
+function needsResolving(project: Project, node: ts.CallLikeExpression): boolean {
+  const symbol = ts.isCallExpression(node) ? project.use(DeclaredCallees).symbolOf(node.expression) : undefined;
+  const isPlain = (declaration: ts.Declaration): boolean =>
+    (ts.isFunctionDeclaration(declaration) ||
+      ts.isMethodDeclaration(declaration) ||
+      ts.isMethodSignature(declaration)) &&
+    !(declaration.flags & ts.NodeFlags.JavaScriptFile) &&
+    (!declaration.typeParameters || project.program.isSourceFileDefaultLibrary(declaration.getSourceFile()));
+  return !symbol?.declarations?.every(isPlain) || /^(?:call|apply|bind)$/.test(symbol.name);
+}
+
+function callBindings(project: Project, node: ts.CallLikeExpression): Binding[] {
+  const { checker } = project;
+  const signature = needsResolving(project, node) ? checker.getResolvedSignature(node) : undefined;
+  const { target, mapper } = (signature ?? {}) as Instantiated;
   const types = mapper?.targets ?? (mapper?.target ? [mapper.target] : []);
   const callbacks = ts.isCallExpression(node) ? node.arguments.flatMap((each) => callbackBindings(checker, each)) : [];
   return [...zip(target?.typeParameters ?? [], types, node), ...callbacks];

@@ -33,8 +33,8 @@ export class DeclaredCallees extends Callees {
   }
 
   /** An object literal that stands in for a class is a test's double, and its type is costly to ask for. */
-  protected override mayOverride(member: Member, owner: ts.Node): boolean {
-    return super.mayOverride(member, owner) && (ts.isClassLike(member.parent) || !ts.isClassLike(owner));
+  protected override mayInherit(member: Member): boolean {
+    return ts.isClassLike(member.parent) && super.mayInherit(member);
   }
 
   #member(node: ts.Expression): ts.Symbol | undefined {

@@ -1,6 +1,7 @@
 import ts from 'typescript';
 import { cached } from '../cached.js';
 import { Callees } from '../callees.js';
+import { DeclaredCallees } from '../locks/declared-callees.js';
 import type { Project } from '../project.js';
 import { alternativesOf, isNothing, resultsOf } from '../results.js';
 import { isStandard } from '../safety/known-types.js';
@@ -23,6 +24,9 @@ const MAX_DEPTH = 32;
 
 /** The standard iterables that only show what somebody already holds. */
 const COLLECTION = /^(?:Readonly)?(?:Array|Set|Map)(?:Iterator)?$|^Iterable(?:Iterator)?$/;
+
+/** The standard methods that give nothing but a primitive, or what their receiver already holds. */
+const QUERIES = /^(?:filter|find(?:Last)?(?:Index)?|some|every|forEach|sort|toSorted|push|set|add|stringify)$/;
 
 export function isInvocation(node: ts.Node): node is Invocation {
   return ts.isCallExpression(node) || ts.isNewExpression(node) || ts.isTaggedTemplateExpression(node);
@@ -54,6 +58,7 @@ export class Acquisitions {
 
   /** The new guard that a call, `new` or getter gives. */
   acquiredBy(node: ts.Expression): Guard | undefined {
+    if (this.#isQuery(node)) return undefined;
     const type = this.#checker.getTypeAtLocation(node);
     const guard = this.guardIn(type);
     if (!guard) return this.#disguisedIn(node, type);
@@ -84,6 +89,13 @@ export class Acquisitions {
     const acquires = (result: ts.Expression): boolean =>
       this.guardIn(this.#checker.getTypeAtLocation(result)) !== undefined && !this.#isHeld(result, []);
     return this.#sourceOf(node).flatMap(resultsOf).some(acquires) ? { type: given, binder, promised } : undefined;
+  }
+
+  /** Spares the checker a generic call with a callback, which is the costliest kind. */
+  #isQuery(node: ts.Expression): boolean {
+    const callee = ts.isCallExpression(node) && node.expression;
+    if (!callee || !ts.isPropertyAccessExpression(callee) || !QUERIES.test(callee.name.text)) return false;
+    return isStandard(this.#project, this.#project.use(DeclaredCallees).symbolOf(callee));
   }
 
   /** Whether each item of an iterable is new, as a reader's chunks are and an array's items are not. */

@@ -37,13 +37,13 @@ function staleReadOf(writes: Writes, write: Write): Access | undefined {
   return isRechecked ? undefined : stale;
 }
 
-/** Whether another exclusive lock is held from the read to the write, and so keeps other writers out. */
+/** Whether an outer, exclusive hold lasts from the read to the write, and so keeps other writers out. */
 function isCovered(project: Project, read: Access, write: Write): boolean {
   const [before = [], after = []] = [read.node, write.value].map((node) =>
     project
       .use(HeldLocks)
       .at(node)
-      .filter(({ path, mode }) => mode === 'write' && path.id !== write.lock.id)
+      .filter(({ path, mode }) => mode === 'write' && (path.id !== write.lock.id || read.site !== write.site))
       .filter(({ path, hold }) => !hold || project.use(Kinds).natureOf(path, hold.library) !== 'semaphore'),
   );
   return before.some(({ path, hold }) =>
