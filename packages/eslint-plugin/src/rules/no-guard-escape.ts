@@ -11,7 +11,7 @@ export default ruleFor(ownership, {
   messages: {
     copied:
       '`{{value}}`, the guard of `{{lock}}`, is copied to `{{other}}`. A guard has one name, which `using` releases: use `{{value}}` itself.',
-    returned: `${OUTLIVES} it is returned{{holder}}{{route}}, by which time it is released. To hand the lock over, return the result of \`lock()\` directly.`,
+    returned: `${OUTLIVES} it is returned{{holder}}{{route}}, by which time it is released. To hand a lock over, return the result of \`lock()\` directly, or keep it and all that it depends on in a DisposableStack and \`move()\` that.`,
     thrown: `${OUTLIVES} it is thrown{{holder}}{{route}}. ${REMEDY}`,
     yielded: `${OUTLIVES} it is yielded{{holder}} to a consumer that may keep it{{route}}. ${REMEDY}`,
     stored: `${OUTLIVES} it is stored{{holder}} in \`{{other}}\`{{route}}. ${REMEDY}`,

@@ -3,11 +3,14 @@ import type { Finding, Pass } from '../finding.js';
 import type { Project } from '../project.js';
 import { isFunction } from './calls/arguments.js';
 import { Contracts } from './calls/contracts.js';
-import { perform } from './calls/units.js';
+import { parametersOf, perform } from './calls/units.js';
 import { LockSites } from './lock-sites.js';
 import { Run, type Unit } from './model/run.js';
 import { findingsOf, tooComplex } from './report/findings.js';
 import { inputsFor, isOverBudget } from './summaries/infer.js';
+import { read } from './model/heap.js';
+import { Slot } from './model/slots.js';
+import { arrayOf } from './syntax/literals.js';
 
 function check(project: Project, unit: Unit, executed: Set<ts.Node>): Finding[] {
   const run = new Run(project, unit, 'check');
@@ -15,6 +18,9 @@ function check(project: Project, unit: Unit, executed: Set<ts.Node>): Finding[] 
   const inputs = inputsFor(run, (position) => (contract.rolesAt(position).includes('consumes') ? 'owned' : 'outside'));
   // Its callers are checked with their own callbacks, which they cannot do for a constructor's.
   if (!ts.isClassLike(unit)) for (const input of inputs.slice(1).flat()) input.isCallback = isFunction(run, input);
+  // A rest parameter's array is made by the call. Only its elements are the caller's.
+  const rest = parametersOf(unit).findIndex(({ dotDotDotToken }) => dotDotDotToken) + 1;
+  if (rest > 0) inputs[rest] = [arrayOf(run, unit, [], read(run, inputs[rest] ?? [], Slot.any))];
   try {
     perform(run, inputs);
   } catch (error) {

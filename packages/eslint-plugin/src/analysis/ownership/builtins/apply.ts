@@ -11,7 +11,7 @@ import { idOf } from '../model/ids.js';
 import { gather, NOTHING, union, type Value } from '../model/objects.js';
 import type { Run } from '../model/run.js';
 import { Slot } from '../model/slots.js';
-import { getMember, iterate } from '../syntax/members.js';
+import { callOwnMethod, getMember, iterate } from '../syntax/members.js';
 import { INTRINSICS } from './intrinsics.js';
 import type { Operand, Row } from './row.js';
 
@@ -20,6 +20,7 @@ class Application {
   readonly #run: Run;
   readonly #call: Call;
   #outcome = NOTHING;
+  #taken = NOTHING;
 
   constructor(run: Run, call: Call) {
     this.#run = run;
@@ -48,7 +49,7 @@ class Application {
           selector: this.#selectorAt(operand.at),
         });
       case 'taken':
-        return take(run, this.valueOf(operand.of), Slot.any);
+        return (this.#taken = take(run, this.valueOf(operand.of), Slot.any));
       case 'made': {
         const object = run.fresh(operand.shape, run.frame.at, `${idOf(operand)}`);
         for (const [key, field] of Object.entries(operand.fields)) link(run, object, key, this.valueOf(field));
@@ -83,7 +84,9 @@ class Application {
     if (removes && this.#selectorAt(removes.count) !== literalSelector('0')) {
       const { from, at } = removes;
       const selector = at === 'all' ? EVERY : at === 'first' ? literalSelector('0') : this.#selectorAt(at);
-      remove(run, this.valueOf(from), Slot.any, selector);
+      const removed = remove(run, this.valueOf(from), Slot.any, selector);
+      // The result is the element that variables may hold already, so it shares their fate.
+      for (const object of this.#taken) if (object.kind === 'owned') link(run, object, Slot.source, removed);
     }
     if (mutates) mutate(run, this.valueOf(mutates), name);
   }
@@ -104,6 +107,7 @@ export function applyRow(run: Run, row: Row, name: string, call: Call, symbol: t
   touch(run, operands);
   if (row.intrinsic) return INTRINSICS[row.intrinsic](run, call);
   const application = new Application(run, call);
+  if (row.converts) callOwnMethod(run, application.valueOf(row.converts.value), row.converts.by);
   if (row.calls) application.callBack(row.calls);
   // What is taken out was there before what is put in.
   const result = row.returns && application.valueOf(row.returns);

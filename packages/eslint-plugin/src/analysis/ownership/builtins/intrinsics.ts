@@ -5,7 +5,7 @@ import { mutate } from '../effects/mutate.js';
 import { store } from '../effects/store.js';
 import { asTask } from '../effects/tasks.js';
 import { link, ownProperties, read, unseen } from '../model/heap.js';
-import { gather, NOTHING, type Value } from '../model/objects.js';
+import { gather, NOTHING, union, type Value } from '../model/objects.js';
 import type { Run } from '../model/run.js';
 import { isIndex, Slot } from '../model/slots.js';
 import { iterate, setField } from '../syntax/members.js';
@@ -61,13 +61,25 @@ function stackUse(run: Run, call: Call): Value {
     Slot.source,
     gather(value, (object) => (object.guard ? [object.root] : NOTHING)),
   );
-  stack.holds.push(guard.hold);
-  stack.own.push(guard.hold);
+  stack.push({ hold: guard.hold });
   return [guard];
 }
 
+/** `adopt` and `defer`, whose last argument runs when the stack's scope ends. */
+function stackDefer(run: Run, { receiver, args }: Call): Value {
+  const adopted = args.values.length > 1 ? argumentAt(args, 0) : NOTHING;
+  const callback = args.values.at(-1) ?? NOTHING;
+  const { at } = run.frame;
+  run.maybe(() => callValue(run, callback, { receiver: NOTHING, args: { values: [adopted] }, discarded: true }));
+  store(run, receiver, Slot.source, union(adopted, callback));
+  for (const object of receiver) run.stacks.get(object)?.push({ callback: union(adopted, callback), at });
+  return adopted;
+}
+
 function stackMove(run: Run, { receiver }: Call): Value {
-  for (const object of receiver) for (const hold of run.stacks.get(object)?.own ?? []) forget(run, hold);
+  for (const cleanup of receiver.flatMap((object) => run.stacks.get(object)?.splice(0) ?? [])) {
+    if ('hold' in cleanup) forget(run, cleanup.hold);
+  }
   const moved = run.fresh('object');
   link(run, moved, Slot.source, read(run, receiver, Slot.source));
   return [moved];
@@ -122,5 +134,6 @@ export const INTRINSICS: Readonly<Record<Intrinsic, (run: Run, call: Call) => Va
   assign,
   view,
   stackUse,
+  stackDefer,
   stackMove,
 };

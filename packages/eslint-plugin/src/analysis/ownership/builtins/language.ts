@@ -82,7 +82,10 @@ export const LANGUAGE: Readonly<Record<string, Rows>> = {
   JSON: {
     ...each('rawJSON isRawJSON', READS),
     parse: { calls: { index: 1, with: [] } },
-    stringify: { calls: { index: 1, with: [nothing, everyPart] } },
+    stringify: {
+      converts: { value: either(target, elements(target)), by: 'toJSON' },
+      calls: { index: 1, with: [nothing, everyPart] },
+    },
   },
   Function: {
     ...each('toString Symbol.hasInstance', READS),
@@ -104,12 +107,7 @@ export const LANGUAGE: Readonly<Record<string, Rows>> = {
     ...each('dispose disposeAsync Symbol.dispose Symbol.asyncDispose', MUTATES),
     use: { intrinsic: 'stackUse' },
     move: { intrinsic: 'stackMove' },
-    adopt: {
-      calls: { index: 1, with: [target] },
-      stores: [{ into: self, key: Slot.source, value: rest(0) }],
-      returns: target,
-    },
-    defer: { calls: { index: 0, with: [] }, stores: [{ into: self, key: Slot.source, value: target }] },
+    ...each('adopt defer', { intrinsic: 'stackDefer' }),
   },
   DisposableStackConstructor: { new: { returns: made('object', {}) } },
   Error: READS_ALL,
@@ -142,8 +140,9 @@ export const LANGUAGE: Readonly<Record<string, Rows>> = {
   },
   RegExpConstructor: each('new escape', READS),
   String: { '*': READS, ...each('replace replaceAll', { calls: { index: 1, with: [] } }) },
+  StringConstructor: { '*': READS, new: { converts: { value: target, by: 'toString' } } },
   ...Object.fromEntries(
-    'StringConstructor Number NumberConstructor Boolean BooleanConstructor BigInt BigIntConstructor Symbol SymbolConstructor Math Intl Temporal'
+    'Number NumberConstructor Boolean BooleanConstructor BigInt BigIntConstructor Symbol SymbolConstructor Math Intl Temporal'
       .split(' ')
       .map((owner) => [owner, READS_ALL]),
   ),

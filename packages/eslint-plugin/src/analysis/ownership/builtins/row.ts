@@ -42,6 +42,7 @@ export type Intrinsic =
   | 'assign'
   | 'view'
   | 'stackUse'
+  | 'stackDefer'
   | 'stackMove';
 
 /**
@@ -59,6 +60,8 @@ export interface Row {
   }[];
   /** Takes out of `from` the element that an argument names, the first one, or all. */
   readonly removes?: { readonly from: Operand; readonly at: number | 'first' | 'all'; readonly count?: number };
+  /** Calls a method of a value, if it has its own. */
+  readonly converts?: { readonly value: Operand; readonly by: string };
   readonly mutates?: Operand;
   /** Hands a value to code that may keep it. */
   readonly retains?: Operand;

@@ -91,7 +91,9 @@ export function evaluateCall(run: Run, node: ts.CallExpression): Value {
 export function evaluateNew(run: Run, node: ts.NewExpression): Value {
   const classes = evaluate(run, node.expression);
   const call = callAt(run, node, NOTHING, node.arguments ?? []);
-  return construct(run, run.checker.getTypeAtLocation(node.expression), call, classes);
+  const value = construct(run, run.checker.getTypeAtLocation(node.expression), call, classes);
+  checkUse(run, value, undefined, false);
+  return value;
 }
 
 export function evaluateTagged(run: Run, node: ts.TaggedTemplateExpression): Value {

@@ -171,7 +171,8 @@ function callObject(run: Run, callee: Obj, call: Call): Value {
     !(symbol.flags & ts.SymbolFlags.Method) &&
     run.project.use(Callees).declaredBodies(symbol).length > 0;
   const name = symbol && symbol.name !== 'default' ? symbol.name : nameOf(callee, run.frame.unit);
-  return callSymbol(run, symbol, name, isField ? { ...call, receiver: [parent] } : call);
+  const owner = isField ? parent : callee.keeper;
+  return callSymbol(run, symbol, name, owner ? { ...call, receiver: [owner] } : call);
 }
 
 /** Calls each function that `callees` may be. */

@@ -62,7 +62,7 @@ export function passesGuard(run: Run, call: Call): boolean {
 function lend(run: Run, call: Call, type: ts.Type, isAsync: boolean, body: (guard: Obj) => Value): Value {
   const { at } = run.frame;
   const work = (): Value => {
-    const guard = acquire(run, type, lockNameOf(call.node ?? at));
+    const guard = acquire(run, type, lockNameOf(call.node ?? at, call.receiver));
     if (!guard) return NOTHING;
     link(
       run,

@@ -12,6 +12,7 @@ import { Slot } from '../model/slots.js';
 import { isFunction, type Call } from './arguments.js';
 import { RECEIVER, type Contract } from './contracts.js';
 import { callValue } from './dispatch.js';
+import { excerptOf } from '../../finding.js';
 
 /** The receiver and each argument of a call, with its position. */
 function operandsOf({ receiver, args }: Call): [position: number, value: Value][] {
@@ -34,7 +35,11 @@ export function consume(run: Run, contract: Contract, call: Call, name: string):
     const declared = signature?.parameters[position]?.valueDeclaration;
     if (declared && !run.types.isSafe(slot) && isMarkedType(run.checker, run.checker.getTypeAtLocation(declared)))
       continue;
-    admit(run, value, { guard: undefined, name, slot: [slot] });
+    admit(run, value, {
+      guard: undefined,
+      name: call.node && ts.isCallExpression(call.node) ? excerptOf(call.node.expression) : name,
+      slot: [slot],
+    });
   }
   const { receiver, args } = call;
   const values = args.values.map((value, position) => (isConsumed(position) ? NOTHING : value));

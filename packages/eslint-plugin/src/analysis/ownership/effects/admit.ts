@@ -1,12 +1,13 @@
 import ts from 'typescript';
 import { placeOf } from '../../finding.js';
 import type { Obj, Value } from '../model/objects.js';
-import { entryOf, guardOf, isImmutable, isReachedAsPart, leakOf, reach, type Reached } from '../model/reach.js';
+import { entryOf, guardOf, isImmutable, isReachedAsPart, leakOf, pathTo, reach, type Reached } from '../model/reach.js';
 import type { Run } from '../model/run.js';
 import { Slot } from '../model/slots.js';
 import { violate, type Alias } from '../report/violation.js';
 import { checkUse } from './expiry.js';
 import { unfinishedUseOf } from './tasks.js';
+import { differsEachPass } from './lifetimes.js';
 
 /** Where a value goes: into the resource of a guard, or to a `@consumes` function when there is no guard. */
 export interface Destination {
@@ -75,7 +76,11 @@ function admitLocal(run: Run, reached: Reached, to: Destination, slot: Destinati
   if (task && !to.guard) alias(run, 'inUse', reached, to, placeOf(task.node));
 
   const bit = run.flow.newBit();
-  object.entries.push({ bit, site: run.here(), guard: to.guard, into: to.name, immutable });
+  const once = differsEachPass(
+    run,
+    pathTo(reached).map((step) => step.object),
+  );
+  object.entries.push({ bit, site: run.here(), guard: to.guard, into: to.name, immutable, once });
   run.flow.happen(bit);
   if (run.flow.inLoop) run.flow.learn(`${object.origin} enters`, object.time);
   const isHeld = object.variables.size + object.containers.size > 0 || object.parent !== undefined;
@@ -89,7 +94,9 @@ export function admit(run: Run, value: Value, to: Destination): void {
   const slots = new Map<Reached, Destination['slot']>();
   reach(run, value, (reached) => {
     const { object } = reached;
-    if (isReachedAsPart(reached) && object.entries.length === 0 && !object.leak) return true;
+    if (isReachedAsPart(reached) && object.entries.length === 0) {
+      return !object.leak || isImmutable(run, object) || admitLocal(run, reached, to, [object.type]);
+    }
     const guard = guardOf(run, object);
     if (guard) admitProtected(run, reached, guard, to);
     if (guard || entryOf(run, object)) return false;

@@ -24,7 +24,9 @@ function checkProtected(run: Run, reached: Reached, guard: Obj, variable: Variab
     hold.dangled = true;
     return;
   }
-  const pause = guard.pauses?.find(({ bit, site }) => site.time > object.time && run.flow.mayHaveHappened(bit));
+  const pause = guard.pauses?.find(
+    (each) => each.site.time > object.time && run.flow.mayHaveHappened((object.outdated?.get(each) ?? each).bit),
+  );
   if (!pause || object === guard) return;
   violate(run, 'acrossWait', reached, guard, placeOf(pause.site.node), here);
   object.reported = true;

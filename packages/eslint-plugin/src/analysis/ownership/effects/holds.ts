@@ -9,11 +9,14 @@ import type { Exit, Run } from '../model/run.js';
 import type { Site } from '../model/site.js';
 import { Slot } from '../model/slots.js';
 import { violate, type Escape } from '../report/violation.js';
+import { outdate } from './lifetimes.js';
 import { isHotInput, record } from './record.js';
 import { isUnfinished } from './tasks.js';
 
-/** The lock that an acquiring expression names: `accounts` for `await accounts.read.lock()`. */
-export function lockNameOf(expression: ts.Node): string {
+/** The lock that an acquiring expression names: `accounts` for `await accounts.read.lock()`. An upgrade has its lender's. */
+export function lockNameOf(expression: ts.Node, lenders: Value = []): string {
+  const upgraded = lenders.find(({ kind, type }) => kind === 'guard' && type?.getProperty('lock'));
+  if (upgraded?.hold) return upgraded.hold.name;
   let node = ts.isExpression(expression) ? unwrap(expression) : expression;
   while (ts.isAwaitExpression(node)) node = unwrap(node.expression);
   if (!ts.isCallExpression(node) || !ts.isPropertyAccessExpression(node.expression)) return excerptOf(node);
@@ -90,9 +93,10 @@ export function pause(run: Run, guards: Value): void {
     if (isHotInput(guard)) record(run, guard, { kind: 'pause' });
     if (guard.kind !== 'guard' || !guard.hold) continue;
     checkUnfinished(run, guard.hold, guard);
-    const bit = run.flow.newBit();
-    (guard.pauses ??= []).push({ bit, site: run.here() });
-    run.flow.happen(bit);
+    const event = { bit: run.flow.newBit(), site: run.here() };
+    (guard.pauses ??= []).push(event);
+    run.flow.happen(event.bit);
+    outdate(run, guard, event);
     if (run.flow.inLoop) run.flow.learn(`${guard.origin} pauses`, guard.time);
     guard.parts = undefined;
     guard.root.folded = undefined;

@@ -1,6 +1,6 @@
 import { valueIn } from '../model/flow.js';
 import { derive, link, literalSelector, partTypesOf, read, type Reading } from '../model/heap.js';
-import { gather, type Obj, type Value, type Variable } from '../model/objects.js';
+import { gather, union, type Obj, type Value, type Variable } from '../model/objects.js';
 import { isImmutable, wholeOf } from '../model/reach.js';
 import type { Run } from '../model/run.js';
 import { isWithin } from '../model/site.js';
@@ -34,7 +34,7 @@ export function take(run: Run, owners: Value, key: string, reading: Reading = {}
 /** Notes that an object which was taken out has a part that its old owner still holds. */
 export function share(run: Run, taken: Value, key: string, value: Value): void {
   for (const object of taken) {
-    if (!object.taken) continue;
+    if (!object.taken || value.length === 0) continue;
     if (object.kind === 'input') record(run, object, { kind: 'share', key, value });
     link(run, object, key, value);
   }
@@ -64,17 +64,47 @@ function substitute(run: Run, object: Obj, twin: Obj, only: Variable | undefined
   }
 }
 
+/** The parts that may be the same object as this one, as `items[0]` and any of `items` may. It is among them. */
+function peersOf(object: Obj): Value {
+  const whole = wholeOf(object);
+  const mayBeSame = ({ key, selector }: Obj): boolean =>
+    key === object.key &&
+    (selector === object.selector || ![selector, object.selector].every((each) => each?.startsWith('=')));
+  return union(
+    [object],
+    whole ? gather(peersOf(whole), ({ parts }) => [...(parts?.values() ?? [])].filter(mayBeSame)) : [],
+  );
+}
+
+function isAliased(object: Obj): boolean {
+  return peersOf(object).some(({ aliased }) => aliased);
+}
+
+/** What lies below an object and was stored elsewhere too. */
+function aliasedBelow(object: Obj): Value {
+  const below = new Set([object]);
+  for (const { parts } of below) for (const part of parts?.values() ?? []) below.add(part);
+  return [...below].filter((each) => each !== object && each.aliased);
+}
+
 function handOver(run: Run, object: Obj, twin: Obj, only: Variable | undefined): void {
   twin.branch = run.branch;
   substitute(run, object, twin, only);
+  for (const peer of peersOf(object)) {
+    for (const part of peer === object ? [] : (peer.parts?.values() ?? [])) {
+      share(run, [twin], part.key ?? Slot.any, part.aliased ? [part] : aliasedBelow(part));
+    }
+  }
   for (const [name, part] of object.parts ?? []) {
     const key = part.key ?? Slot.any;
-    if (part.aliased) {
+    if (isAliased(part)) {
       share(run, [twin], key, [part]);
     } else if (wholeOf(part) === object && part.kind !== 'guard' && !only) {
       const partTwin = derive(run, twin, { key, type: part.type }, twin.kind);
       (twin.parts ??= new Map()).set(name, partTwin);
       handOver(run, part, partTwin, only);
+      // Whichever element is read later may be this one.
+      if (part.selector !== undefined && aliasedBelow(part).length > 0) link(run, twin, key, [partTwin]);
     }
   }
 }
@@ -87,24 +117,27 @@ export function detach(run: Run, parts: Value, only?: Variable): Value {
   return parts.map((part) => {
     const { parent, key } = part;
     if (!parent || key === undefined || !handsOver(part) || part.kind === 'guard') return part;
-    if (part.aliased || (part.kind !== 'input' && isImmutable(run, part))) return part;
+    if (isAliased(part) || (part.kind !== 'input' && isImmutable(run, part))) return part;
     const twin = derive(run, parent, { key, type: part.type }, takenKind(part), true);
     handOver(run, part, twin, only);
     return twin;
   });
 }
 
-/** Removes what `owners` has under a property, index or map key. With several owners, no removal is certain. */
-export function remove(run: Run, owners: Value, key: string, selector = literalSelector(key)): void {
+/**
+ * Removes what `owners` has under a property, index or map key, and gives what the parts that were read earlier have become.
+ * With several owners, no removal is certain.
+ */
+export function remove(run: Run, owners: Value, key: string, selector = literalSelector(key)): Value {
   const [owner] = owners;
-  if (!owner?.parts || owners.length > 1 || selector === undefined) return;
-  for (const part of [...owner.parts.values()]) {
-    if (run.types.isByValue(part.type)) continue;
+  if (!owner?.parts || owners.length > 1 || selector === undefined) return [];
+  return gather([...owner.parts.values()], (part) => {
+    if (run.types.isByValue(part.type)) return [];
     const isElement = !isProperty(part.key ?? Slot.any);
-    const isNamed = [part.selector, isElement ? EVERY : literalSelector(part.key ?? '')].includes(selector);
-    if (isNamed) detach(run, [part]);
+    if ([part.selector, isElement ? EVERY : literalSelector(part.key ?? '')].includes(selector))
+      return detach(run, [part]);
     // The element itself may be what names it, as in `set.delete(item)`.
-    const holder = isElement && !isNamed && [...part.variables].find((variable) => variable.selector === selector);
-    if (holder) detach(run, [part], holder);
-  }
+    const holder = isElement && [...part.variables].find((variable) => variable.selector === selector);
+    return holder ? detach(run, [part], holder) : [];
+  });
 }

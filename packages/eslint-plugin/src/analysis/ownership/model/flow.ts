@@ -45,6 +45,8 @@ export interface Thrown {
 }
 
 interface Pass {
+  /** When the loop began, and when this pass did. */
+  readonly start: number;
   readonly since: number;
   /** Whether the pass changed something older than itself, which the next pass could see. */
   carries: boolean;
@@ -62,6 +64,16 @@ export class Flow {
     return this.#passes.length > 0;
   }
 
+  /** When the innermost loop began. */
+  get loopStart(): number | undefined {
+    return this.#passes.at(-1)?.start;
+  }
+
+  /** Whether a time lies in an earlier pass of a loop that is still running. */
+  isInEarlierPass(time: number): boolean {
+    return this.#passes.some(({ start, since }) => start < time && time < since);
+  }
+
   newBit(): bigint {
     const bit = this.#nextBit;
     this.#nextBit <<= 1n;
@@ -75,6 +87,10 @@ export class Flow {
 
   happen(bit: bigint): void {
     if (!this.mayHaveHappened(bit)) this.#change({ ...this.state, events: this.state.events | bit });
+  }
+
+  forget(bits: bigint): void {
+    this.state = { ...this.state, events: this.state.events & ~bits };
   }
 
   mayHaveHappened(bit: bigint): boolean {
@@ -106,9 +122,9 @@ export class Flow {
   }
 
   /** Runs one pass of a loop, and tells whether another could find more. */
-  pass(since: number, body: () => void): boolean {
+  pass(start: number, since: number, body: () => void): boolean {
     const known = this.#facts.size;
-    const pass: Pass = { since, carries: false };
+    const pass: Pass = { start, since, carries: false };
     this.#passes.push(pass);
     body();
     this.#passes.pop();

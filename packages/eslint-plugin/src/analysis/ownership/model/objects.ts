@@ -61,6 +61,8 @@ export interface Entry extends Event {
   readonly into: string;
   /** Neither the vault nor any variable sees it as mutable, so it may still be shared. */
   readonly immutable: boolean;
+  /** It stands for the elements that a loop goes through, so the next pass has another. */
+  readonly once: boolean;
 }
 
 /** An object that nobody else held was stored where outside code can reach it. */
@@ -107,6 +109,8 @@ export class Obj {
   /** The variable or member that it was read from, which tells what calling it runs. */
   symbol: ts.Symbol | undefined;
   code: Code | undefined;
+  /** For a function of a factory: the object that the factory made, which keeps the factory's variables. */
+  keeper: Obj | undefined;
   /** What the run saw being stored in it. */
   readonly fields = new Map<string, Map<Obj, Site>>();
   /** The branch that made a fresh object. */
@@ -145,6 +149,8 @@ export class Obj {
   access: Access | undefined;
   /** The times that a guard gave its lock up. */
   pauses: Event[] | undefined;
+  /** For data that a variable held at such a time: an event of its own, which ends when no variable holds it. */
+  outdated: Map<Event, Event> | undefined;
 
   readonly variables = new Set<Variable>();
   readonly containers = new Set<Obj>();

@@ -63,7 +63,9 @@ export function isReachedAsPart({ object, holder }: Reached): boolean {
 export function entryOf(run: Run, object: Obj): Entry | undefined {
   if (!object.isLocal) return undefined;
   for (let each: Obj | undefined = object; each; each = wholeOf(each)) {
-    const entry = each.entries.find(({ bit }) => run.flow.mayHaveHappened(bit));
+    const entry = each.entries.find(
+      ({ bit, once, site }) => run.flow.mayHaveHappened(bit) && !(once && run.flow.isInEarlierPass(site.time)),
+    );
     if (entry) return entry;
   }
   return undefined;

@@ -12,6 +12,13 @@ import { routeThrough, type Branch, type Route, type Site } from './site.js';
 /** Code that runs as a whole: a function, the construction of a class, a static block or a module. */
 export type Unit = Body | ts.ClassLikeDeclaration | ts.ClassStaticBlockDeclaration | ts.SourceFile;
 
+/** What a `using` declaration, or a DisposableStack, does when its scope ends. */
+export type Cleanup =
+  | { readonly hold: Hold }
+  | { readonly callback: Value; readonly at: ts.Node }
+  /** @property stack What it was given, if it is a DisposableStack. */
+  | { readonly disposable: Value; readonly stack: readonly Cleanup[]; readonly at: ts.Node };
+
 /** One execution of a unit. */
 export interface Frame {
   readonly unit: Unit;
@@ -28,8 +35,8 @@ export interface Frame {
   readonly detour: Route | undefined;
   /** What a generator has yielded. */
   yielded: Value;
-  /** The holds that end with the innermost block. */
-  holds: Hold[];
+  /** What happens at the end of the innermost block, last first. */
+  cleanups: Cleanup[];
   /** On the outermost frame of a recursion: the result for each kind of arguments met so far. */
   results?: Map<string, Value>;
 }
@@ -86,8 +93,8 @@ export class Run {
 
   readonly holds: Hold[] = [];
   readonly tasks: Obj[] = [];
-  /** The holds that end with each `using` DisposableStack. */
-  readonly stacks = new Map<Obj, { readonly holds: Hold[]; readonly own: Hold[] }>();
+  /** What each `using` DisposableStack was given. */
+  readonly stacks = new Map<Obj, Cleanup[]>();
   /** The outside objects that free variables hold. */
   readonly outside = new Map<ts.Node, Value>();
   /** The functions that were executed where they are written, and so need no run of their own. */
@@ -134,7 +141,7 @@ export class Run {
       at: unit,
       detour,
       yielded: [],
-      holds: [],
+      cleanups: [],
     };
   }
 
@@ -184,9 +191,10 @@ export class Run {
 
   /** Executes code that may run any number of times. */
   repeat(body: () => void): void {
+    const start = this.now();
     let passes = 0;
     while (
-      this.flow.pass(this.now(), () => {
+      this.flow.pass(start, this.now(), () => {
         this.maybe(body);
       })
     ) {

@@ -7,6 +7,10 @@ import { isInside, ownerOf } from '../syntax/captures.js';
 import { nameOf, unitName } from './names.js';
 import { remedyFor, suggestionsFor } from './remedies.js';
 import type { Deed, Violation } from './violation.js';
+import { ScopedTypes } from '../../scoped.js';
+import type { Obj } from '../model/objects.js';
+import type { PartType } from '../model/part-types.js';
+import { Slot } from '../model/slots.js';
 
 /** A longer route is shown by its ends. */
 const SHOWN_STEPS = 8;
@@ -32,19 +36,26 @@ const RULES: Readonly<Record<Deed, string>> = {
   unverified: 'no-unverified-call',
 };
 
-function ruleOf({ deed, culprit }: Violation): string {
-  return RULES[deed] === 'no-resource-escape' && culprit.object.kind === 'guard' ? 'no-guard-escape' : RULES[deed];
+/** A guard, or the list of them that `lockAll` gives. */
+function isGuard(run: Run, { kind, type, parent }: Obj): boolean {
+  const isScoped = (part: PartType): boolean => !!part.type && !!run.project.use(ScopedTypes).accessOf(part.type);
+  return kind === 'guard' || (parent?.kind === 'guard' && run.types.partsOf(type, Slot.any).some(isScoped));
+}
+
+function ruleOf(run: Run, { deed, culprit }: Violation): string {
+  const escapes = ['returned', 'thrown', 'yielded', 'stored', 'kept', 'unfinished'].includes(deed);
+  return escapes && isGuard(run, culprit.object) ? 'no-guard-escape' : RULES[deed];
 }
 
 /** Among the violations of one statement, the lowest rank is the one to report. */
-function rankOf(violation: Violation): number {
+function rankOf(run: Run, violation: Violation): number {
   return [
     'no-readonly-mutation',
     'no-guard-escape',
     'no-resource-escape',
     'no-foreign-alias',
     'no-unverified-call',
-  ].indexOf(ruleOf(violation));
+  ].indexOf(ruleOf(run, violation));
 }
 
 /** ", through `audit` (a.ts:5) → `remember` (a.ts:4)", where each place is the next call or the deed itself. */
@@ -84,7 +95,7 @@ function holderText({ culprit }: Violation): string {
 
 function findingOf(run: Run, violation: Violation): Finding {
   const { deed, site, culprit, lock, other } = violation;
-  const value = nameOf(culprit.object, run.unit, site.time);
+  const value = nameOf(culprit.object, run.unit, site);
   const data = {
     value,
     lock,
@@ -93,9 +104,11 @@ function findingOf(run: Run, violation: Violation): Finding {
     route: routeText(site.route),
     remedy: remedyFor(run, violation, value),
   };
-  const rule = ruleOf(violation);
+  const rule = ruleOf(run, violation);
   const suggestions = rule === 'no-guard-escape' && deed !== 'unfinished' ? [] : suggestionsFor(run, violation);
-  const finding = { rule, span: spanOf(site.node), messageId: deed, data, suggestions };
+  // A module's variable is itself the way by which others reach what it holds.
+  const messageId = deed === 'storedOutside' && other === value ? 'heldOutside' : deed;
+  const finding = { rule, span: spanOf(site.node), messageId, data, suggestions };
   const declaration = deed === 'heldOutside' ? culprit.object.root.symbol?.valueDeclaration : undefined;
   if (!declaration || !ts.isParameter(declaration) || ownerOf(declaration) !== run.unit) return finding;
   return { ...finding, messageId: 'heldByCaller', data: { ...data, other: declaration.name.getText() } };
@@ -116,7 +129,7 @@ export function findingsOf(run: Run): Finding[] {
   for (const violation of run.violations) {
     const statement = statementOf(violation.site.node);
     const known = byStatement.get(statement);
-    if (!known || rankOf(violation) < rankOf(known)) byStatement.set(statement, violation);
+    if (!known || rankOf(run, violation) < rankOf(run, known)) byStatement.set(statement, violation);
   }
   const all = [...byStatement.values()];
   const late = all.filter(({ deed }) => deed === 'unfinished');

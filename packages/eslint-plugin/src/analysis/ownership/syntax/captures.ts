@@ -3,6 +3,7 @@ import { cached } from '../../cached.js';
 import { Callees } from '../../callees.js';
 import type { Project } from '../../project.js';
 import { walk } from '../../syntax.js';
+import { isReference } from '../../references.js';
 
 /** Stand-ins for the declarations of `this` and `arguments`, which are otherwise variables like any other. */
 export const THIS: ts.Node = ts.factory.createThis();
@@ -19,11 +20,6 @@ export function ownerOf(declaration: ts.Node): ts.Node | undefined {
 
 export function isInside(node: ts.Node, outer: ts.Node): boolean {
   return node.pos >= outer.pos && node.end <= outer.end && node.getSourceFile() === outer.getSourceFile();
-}
-
-function isReference(node: ts.Identifier): boolean {
-  const { parent } = node;
-  return ts.isShorthandPropertyAssignment(parent) || (parent as ts.NamedDeclaration).name !== node;
 }
 
 function thisOwnerOf(node: ts.Node): ts.Node | undefined {

@@ -12,9 +12,10 @@ import { bind, evaluateAssignment } from './bindings.js';
 import { THIS } from './captures.js';
 import { accessOf, isAccess } from './keys.js';
 import { evaluateArray, evaluateJsx, evaluateObject } from './literals.js';
-import { getMember, iterate, setField, setMember } from './members.js';
+import { callOwnMethod, getMember, iterate, setField, setMember } from './members.js';
 import { choose, narrow, test } from './narrowing.js';
-import { closureOf, readFree, readVariable, variableFor, variableNamed } from './variables.js';
+import { closureOf, readVariable, variableFor, variableNamed } from './variables.js';
+import { readFree } from './free-variables.js';
 
 const { SyntaxKind } = ts;
 
@@ -108,7 +109,7 @@ function evaluateYield(run: Run, node: ts.YieldExpression): Value {
 
 function evaluateChildren(run: Run, node: ts.Node): Value {
   ts.forEachChild(node, (child) => {
-    if (ts.isTemplateSpan(child)) evaluate(run, child.expression);
+    if (ts.isTemplateSpan(child)) callOwnMethod(run, evaluate(run, child.expression), 'toString');
     else if (ts.isExpression(child)) evaluate(run, child);
   });
   return NOTHING;

@@ -8,8 +8,9 @@ import { bind } from './bindings.js';
 import { evaluate } from './expressions.js';
 import { iterate } from './members.js';
 import { test } from './narrowing.js';
-import { arrivals, execute, executeDeclaration, inScope, joinExits, used } from './statements.js';
+import { arrivals, execute, executeDeclaration, joinExits } from './statements.js';
 import { variableNamed } from './variables.js';
+import { inScope, used } from './scopes.js';
 
 function isLabelOf(loop: ts.Node, label: string | undefined): boolean {
   if (label === undefined) return true;

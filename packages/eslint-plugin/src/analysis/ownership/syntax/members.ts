@@ -17,6 +17,7 @@ import { gather, NOTHING, union, type Obj, type Value } from '../model/objects.j
 import { entryOf, isImmutable, leakOf } from '../model/reach.js';
 import type { Run } from '../model/run.js';
 import { accessorSlot, isProperty, Slot } from '../model/slots.js';
+import { finish } from '../effects/tasks.js';
 
 export interface Access extends Reading {
   /** The member that the syntax names, for an object whose own type does not have it. */
@@ -149,13 +150,26 @@ export function setMember(run: Run, owners: Value, key: string, value: Value, ac
   setField(run, hasAccessors(run, key) ? owners.filter(isPlain) : owners, key, value, access, certain);
 }
 
+function hasOwnMethod(run: Run, object: Obj, name: string): boolean {
+  return (
+    object.fields.has(name) ||
+    run.types.membersNamed(object.type, name).some((each) => each.declarations?.some(hasBody))
+  );
+}
+
+/** Calls a method that the language calls unasked, such as `toString`, on the objects that have one with a visible body. */
+export function callOwnMethod(run: Run, value: Value, name: string): void {
+  const receiver = value.filter((object) => object.matters && hasOwnMethod(run, object, name));
+  if (receiver.length > 0)
+    finish(
+      run,
+      run.maybe(() => callMember(run, name, { receiver, args: NO_ARGUMENTS })),
+    );
+}
+
 function ownIterator(run: Run, object: Obj): string | undefined {
   if (object.kind === 'input' || object.shape === 'array' || object.shape === 'iterator') return undefined;
-  return ['Symbol.iterator', 'Symbol.asyncIterator'].find(
-    (name) =>
-      object.fields.has(name) ||
-      run.types.membersNamed(object.type, name).some((member) => member.declarations?.some(hasBody)),
-  );
+  return ['Symbol.iterator', 'Symbol.asyncIterator'].find((name) => hasOwnMethod(run, object, name));
 }
 
 /** What iterating over each of `iterables` gives. */
@@ -164,10 +178,7 @@ export function iterate(run: Run, iterables: Value, reading: Reading = {}): Valu
     const method = ownIterator(run, iterable);
     const iterators = method ? callMember(run, method, { receiver: [iterable], args: NO_ARGUMENTS }) : [iterable];
     return gather(iterators, (iterator) => {
-      const isHandWritten =
-        iterator.fields.has('next') ||
-        run.types.membersNamed(iterator.type, 'next').some((member) => member.declarations?.some(hasBody));
-      if (!isHandWritten) return read(run, [iterator], Slot.item, reading);
+      if (!hasOwnMethod(run, iterator, 'next')) return read(run, [iterator], Slot.item, reading);
       const steps = callMember(run, 'next', { receiver: [iterator], args: NO_ARGUMENTS });
       return read(run, read(run, steps, Slot.awaited), 'value');
     });

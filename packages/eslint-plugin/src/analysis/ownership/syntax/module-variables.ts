@@ -1,8 +1,10 @@
 import ts from 'typescript';
 import { cached } from '../../cached.js';
 import { unwrap, walk } from '../../syntax.js';
+import type { Callees } from '../../callees.js';
+import { isReference } from '../../references.js';
 
-const byFile = new WeakMap<ts.SourceFile, ReadonlySet<string>>();
+const byFile = new WeakMap<ts.SourceFile, ReadonlyMap<string, readonly ts.Identifier[]>>();
 
 /** Whether a declaration at the top of a module is no data: an import, a class, or a function that others may call. */
 export function isModuleCode(declaration: ts.Node): boolean {
@@ -26,25 +28,32 @@ function isExportedName(node: ts.Node): boolean {
   return declares && (ts.getCombinedModifierFlags(parent) & ts.ModifierFlags.Export) !== 0;
 }
 
-/** The names of a module's variables that code can reach after the top level has run. It errs towards more. */
-export function sharedNamesOf(file: ts.SourceFile): ReadonlySet<string> {
+/** The identifiers that a module exports, or has in code that can run after its top level, by their text. */
+function sharedNamesOf(file: ts.SourceFile): ReadonlyMap<string, readonly ts.Identifier[]> {
   return cached(byFile, file, () => {
-    const names = new Set<string>();
+    const names = new Map<string, ts.Identifier[]>();
+    const add = (node: ts.Identifier): unknown => cached(names, node.text, () => []).push(node);
     const addAll = (root: ts.Node): void => {
       walk(root, (node) => {
-        const isMember = ts.isPropertyAccessExpression(node.parent) && node.parent.name === node;
-        const isKey = ts.isPropertyAssignment(node.parent) && node.parent.name === node;
-        if (ts.isIdentifier(node) && !isMember && !isKey) names.add(node.text);
+        if (ts.isIdentifier(node) && (isReference(node) || ts.isExportSpecifier(node.parent))) add(node);
         return !ts.isTypeNode(node);
       });
     };
     walk(file, (node) => {
-      if (ts.isIdentifier(node) && isExportedName(node)) names.add(node.text);
+      if (ts.isIdentifier(node) && isExportedName(node)) add(node);
       const isCode = ts.isFunctionDeclaration(node) || ts.isClassLike(node) || ts.isVariableDeclaration(node);
-      const isShared = isExport(node) || (isCode && (ts.isClassLike(node) || isModuleCode(node)));
-      if (isShared) addAll(node);
-      return !isShared && !ts.isFunctionLike(node);
+      const outlives = isExport(node) || (isCode && (ts.isClassLike(node) || isModuleCode(node)));
+      if (outlives) addAll(node);
+      return !outlives && !ts.isFunctionLike(node);
     });
     return names;
   });
+}
+
+/** Whether code can reach a module's variable after the top level has run. */
+export function isShared(callees: Callees, declaration: ts.Node, name: string): boolean {
+  const mentions = sharedNamesOf(declaration.getSourceFile()).get(name) ?? [];
+  return mentions.some(
+    (each) => ts.isExportSpecifier(each.parent) || callees.symbolOf(each)?.valueDeclaration === declaration,
+  );
 }

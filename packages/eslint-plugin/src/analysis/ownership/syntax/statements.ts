@@ -1,17 +1,18 @@
 import ts from 'typescript';
 import { isUsing } from '../../syntax.js';
-import { acquire, lockNameOf, release } from '../effects/holds.js';
+
 import { leak } from '../effects/leak.js';
 import { join, UNREACHABLE, type State } from '../model/flow.js';
-import { link, unseen } from '../model/heap.js';
+import { unseen } from '../model/heap.js';
 import { gather, NOTHING, union, type Value } from '../model/objects.js';
 import type { Exit, Run } from '../model/run.js';
-import { Slot } from '../model/slots.js';
+
 import { bind, refuseCopy } from './bindings.js';
 import { evaluate } from './expressions.js';
 import { executeLoop } from './loops.js';
 import { isModuleCode } from './module-variables.js';
 import { choose } from './narrowing.js';
+import { inScope, used } from './scopes.js';
 import { closureOf, declare, selectorOf, variableNamed } from './variables.js';
 
 /** Removes and gives the exits since `from` that arrive here. */
@@ -45,17 +46,6 @@ export function exitWith(run: Run, kind: 'return' | 'throw', expression: ts.Expr
   run.flow.state = UNREACHABLE;
 }
 
-/** Executes `body` as the scope of the `using` declarations directly in it. */
-export function inScope(run: Run, body: () => void): void {
-  const { frame } = run;
-  const outer = frame.holds;
-  const from = run.exits.length;
-  frame.holds = [];
-  body();
-  for (const hold of frame.holds.reverse()) release(run, hold, run.exits.slice(from));
-  frame.holds = outer;
-}
-
 function executeAll(run: Run, statements: readonly ts.Statement[]): void {
   const outer = run.branch;
   for (const statement of statements) {
@@ -74,23 +64,6 @@ export function executeBlock(run: Run, statements: readonly ts.Statement[]): voi
   inScope(run, () => {
     executeAll(run, statements);
   });
-}
-
-/** What a `using` declaration binds: a new guard when its type is `@scoped`. */
-export function used(run: Run, declaration: ts.VariableDeclaration, source: ts.Expression, value: Value): Value {
-  run.frame.at = declaration;
-  const made = declaration.initializer && run.checker.getTypeAtLocation(declaration.initializer);
-  const name = lockNameOf(source);
-  const guard =
-    (made && acquire(run, made, name)) ?? acquire(run, run.checker.getTypeAtLocation(declaration.name), name);
-  if (!guard) {
-    for (const object of value) run.stacks.set(object, { holds: run.frame.holds, own: [] });
-    return value;
-  }
-  run.frame.holds.push(guard.hold);
-  const lenders = gather(value, (object) => (object.guard ? [object.root] : NOTHING));
-  link(run, guard, Slot.source, lenders);
-  return [guard];
 }
 
 export function executeDeclaration(run: Run, declaration: ts.VariableDeclaration): void {

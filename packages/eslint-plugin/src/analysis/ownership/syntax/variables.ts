@@ -1,18 +1,20 @@
 import ts from 'typescript';
-import { cached } from '../../cached.js';
+
 import { Callees } from '../../callees.js';
 import { hasBody, unwrap, type Body } from '../../syntax.js';
 import { checkUse } from '../effects/expiry.js';
 import { leak } from '../effects/leak.js';
 import { touch, touchVariable } from '../effects/tasks.js';
 import { valueIn } from '../model/flow.js';
-import { literalSelector, unseen } from '../model/heap.js';
+import { literalSelector } from '../model/heap.js';
 import { idOf } from '../model/ids.js';
 import { NOTHING, type Obj, type Value, type Variable } from '../model/objects.js';
 import type { Run } from '../model/run.js';
 import { ARGUMENTS, Captures, ownerOf, THIS } from './captures.js';
-import { isModuleCode, sharedNamesOf } from './module-variables.js';
+import { isModuleCode, isShared } from './module-variables.js';
 import { assignedIn } from '../calls/replaceable.js';
+import { forgetDropped } from '../effects/lifetimes.js';
+import { assignFree } from './free-variables.js';
 
 export function newVariable(run: Run, declaration: ts.Node): Variable {
   const time = run.now();
@@ -71,9 +73,9 @@ export function declare(run: Run, declaration: ts.Node, value: Value): Variable 
   variables.set(declaration, variable);
   variable.declared = true;
   variable.base = value;
-  if (ts.isSourceFile(unit)) {
+  if (ts.isSourceFile(unit) && declaration !== THIS) {
     const name = ts.getNameOfDeclaration(declaration as ts.Declaration)?.getText() ?? '';
-    if (sharedNamesOf(unit).has(name)) variable.sharedAs ??= name;
+    if (isShared(run.project.use(Callees), declaration, name)) variable.sharedAs ??= name;
   }
   give(run, variable, value);
   return variable;
@@ -91,12 +93,14 @@ export function variableNamed(run: Run, name: ts.Identifier): Variable | undefin
 export function assign(run: Run, name: ts.Identifier, value: Value): void {
   const variable = variableNamed(run, name);
   if (!variable) {
-    leak(run, value, name.text);
+    assignFree(run, name, value);
     return;
   }
+  const old = valueIn(run.flow.state, variable);
   variable.selector = `$${run.now()}`;
   run.flow.set(variable, value);
   give(run, variable, value);
+  if (run.hasExpired) forgetDropped(run, old);
 }
 
 function isReassignable({ declaration }: Variable): boolean {
@@ -111,17 +115,6 @@ export function readVariable(run: Run, variable: Variable, whole: boolean): Valu
   touch(run, value);
   if (run.task && isReassignable(variable)) touchVariable(run, variable);
   return value;
-}
-
-/** The outside object that a variable holds which the run does not own. */
-export function readFree(run: Run, name: ts.Identifier): Value {
-  const symbol = run.project.use(Callees).symbolOf(name);
-  const declaration = symbol?.valueDeclaration ?? symbol?.declarations?.[0] ?? name;
-  return cached(run.outside, declaration, () => {
-    const value = unseen(run, 'outside', declaration, symbol && run.checker.getTypeOfSymbol(symbol));
-    for (const object of value) Object.assign(object, { symbol, name: name.text });
-    return value;
-  });
 }
 
 /** What is equal for two expressions that are known to give one index or map key. */
