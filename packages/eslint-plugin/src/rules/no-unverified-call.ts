@@ -10,7 +10,7 @@ export default ruleFor(ownership, {
     unverified:
       '`{{value}}` is protected by `{{lock}}` and is passed{{holder}} to `{{other}}`{{route}}. Its body cannot be seen, so it could not be verified to keep nothing. Pass a copy, or describe it with `@borrows` or `@mutates`, or in `settings.vaultsafe.functions`.',
     tooComplex:
-      'This code is too large or too deeply nested for the analysis, so its use of protected data could not be verified. Split it.',
+      'This code, with all that it calls, is too large for the analysis, so its use of protected data could not be verified. Split it, or keep a smaller object in the vault.',
     copy: 'Pass a deep copy.',
   },
 });

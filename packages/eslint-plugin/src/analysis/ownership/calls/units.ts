@@ -166,6 +166,7 @@ function inline(
   const result = perform(run, inputs);
   // A call that only ever throws ends its path, but the expression around it is still being evaluated.
   if (!run.flow.state.live) run.flow.state = before;
+  run.flow.drop(run.frame.variables.values());
   run.frame = caller;
   run.detour = detour;
   caller.at = at;

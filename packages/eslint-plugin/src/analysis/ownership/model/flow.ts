@@ -20,15 +20,15 @@ export function valueIn(state: State, variable: Variable): Value {
 
 function joinVariables(a: State, b: State): State['variables'] {
   if (a.variables === b.variables) return a.variables;
-  const joined = new Map<Variable, Value>();
-  for (const side of [a, b]) {
-    for (const variable of side.variables.keys()) {
-      if (joined.has(variable)) continue;
-      const value = union(valueIn(a, variable), valueIn(b, variable));
-      if (value !== variable.base) joined.set(variable, value);
-    }
-  }
-  return joined;
+  let joined: Map<Variable, Value> | undefined;
+  const add = (variable: Variable, other: Value): void => {
+    const own = valueIn(a, variable);
+    const value = own === other ? own : union(own, other);
+    if (value !== own) (joined ??= new Map(a.variables)).set(variable, value);
+  };
+  for (const [variable, value] of b.variables) add(variable, value);
+  for (const variable of a.variables.keys()) if (!b.variables.has(variable)) add(variable, variable.base);
+  return joined ?? a.variables;
 }
 
 export function join(a: State, b: State): State {
@@ -37,9 +37,11 @@ export function join(a: State, b: State): State {
   return { live: true, variables: joinVariables(a, b), events: a.events | b.events, pending: a.pending | b.pending };
 }
 
-/** The states in which the body of a `try` may have thrown. */
-export interface Thrown {
-  state: State;
+/** All that was so at some step of the body of a `try`, where it may have thrown. */
+interface Thrown {
+  readonly variables: Map<Variable, Value>;
+  events: bigint;
+  pending: bigint;
   /** The tasks that the body waited for. One that rejects is finished too. */
   settled: bigint;
 }
@@ -82,11 +84,16 @@ export class Flow {
 
   set(variable: Variable, value: Value): void {
     if (value === valueIn(this.state, variable)) return;
-    this.#change({ ...this.state, variables: new Map(this.state.variables).set(variable, value) });
+    this.state = { ...this.state, variables: new Map(this.state.variables).set(variable, value) };
+    for (const { variables } of this.#watchers) {
+      variables.set(variable, union(variables.get(variable) ?? variable.base, value));
+    }
   }
 
   happen(bit: bigint): void {
-    if (!this.mayHaveHappened(bit)) this.#change({ ...this.state, events: this.state.events | bit });
+    if (this.mayHaveHappened(bit)) return;
+    this.state = { ...this.state, events: this.state.events | bit };
+    for (const watcher of this.#watchers) watcher.events |= bit;
   }
 
   forget(bits: bigint): void {
@@ -98,7 +105,9 @@ export class Flow {
   }
 
   start(bits: bigint): void {
-    if (bits !== 0n) this.#change({ ...this.state, pending: this.state.pending | bits });
+    if (bits === 0n) return;
+    this.state = { ...this.state, pending: this.state.pending | bits };
+    for (const watcher of this.#watchers) watcher.pending |= bits;
   }
 
   finish(bits: bigint): void {
@@ -108,11 +117,12 @@ export class Flow {
 
   /** Runs `body`, and gives the state in which any step of it may have thrown. */
   watch(body: () => void): State {
-    const watcher: Thrown = { state: this.state, settled: 0n };
+    const { live, variables, events, pending } = this.state;
+    const watcher: Thrown = { variables: new Map(variables), events, pending, settled: 0n };
     this.#watchers.push(watcher);
     body();
     this.#watchers.pop();
-    return { ...watcher.state, pending: watcher.state.pending & ~watcher.settled };
+    return { live, variables: watcher.variables, events: watcher.events, pending: watcher.pending & ~watcher.settled };
   }
 
   /** Records a change to something made at `time`. Callers first check `inLoop`, which saves building the text. */
@@ -133,8 +143,13 @@ export class Flow {
     return again;
   }
 
-  #change(state: State): void {
-    this.state = state;
-    for (const watcher of this.#watchers) watcher.state = join(watcher.state, state);
+  /** Drops the variables of a call that has returned, which would otherwise be carried through every later step. */
+  drop(variables: Iterable<Variable>): void {
+    const dead = [...variables].filter((variable) => !variable.captured && this.state.variables.has(variable));
+    if (dead.length === 0) return;
+    const rest = new Map(this.state.variables);
+    for (const variable of dead)
+      for (const each of [rest, ...this.#watchers.map((watcher) => watcher.variables)]) each.delete(variable);
+    this.state = { ...this.state, variables: rest };
   }
 }

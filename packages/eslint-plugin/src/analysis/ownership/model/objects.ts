@@ -18,12 +18,17 @@ export type Value = readonly Obj[];
 
 export const NOTHING: Value = [];
 
+/** Gives the first value that is not empty, and no copy, when the others add nothing to it. */
 export function union(...values: readonly Value[]): Value {
-  const filled = values.filter((value) => value.length > 0);
-  const [first = NOTHING] = filled;
-  if (filled.every((value) => value === first)) return first;
-  const all = new Set(filled.flat());
-  return all.size === first.length ? first : [...all];
+  let first = NOTHING;
+  let all: Set<Obj> | undefined;
+  for (const value of values) {
+    if (first.length === 0 && value.length > 0) first = value;
+    if (value === first || value.length === 0) continue;
+    all ??= new Set(first);
+    for (const object of value) all.add(object);
+  }
+  return all && all.size > first.length ? [...all] : first;
 }
 
 export function gather<T>(items: Iterable<T>, each: (item: T) => Value): Value {
@@ -76,6 +81,8 @@ export interface Variable {
   /** Its value wherever the flow state has no other. */
   base: Value;
   declared: boolean;
+  /** Set when a closure can read it after its function has returned. */
+  captured?: true;
   /** Changes with each assignment, so that two reads of it can be known to give one index or key. */
   selector: string;
   /** Set when code that the run does not follow can read it. */

@@ -43,7 +43,7 @@ function whenAbsent(run: Run, expression: ts.Expression, stays?: (object: Obj) =
   let node = unwrap(expression);
   if (ts.isBinaryExpression(node) && node.operatorToken.kind === SyntaxKind.EqualsToken) node = node.left;
   const variable = ts.isIdentifier(node) ? variableNamed(run, node) : undefined;
-  if (!variable) return before;
+  if (!variable || valueIn(before, variable).length === 0) return before;
   const value = valueIn(before, variable);
   finish(run, value);
   run.flow.set(variable, stays ? value.filter(stays) : NOTHING);

@@ -28,7 +28,7 @@ export function closureOf(run: Run, node: Body | ts.ClassLikeDeclaration): Obj {
   closure.code = { body: hasBody(node) ? node : undefined, captures };
   for (const declaration of run.project.use(Captures).of(node)) {
     const variable = declaration === node && ts.isExpression(node) ? undefined : variableFor(run, declaration);
-    if (variable) captures.set(declaration, variable);
+    if (variable) captures.set(declaration, Object.assign(variable, { captured: true as const }));
   }
   if (ts.isFunctionExpression(node) && node.name) {
     captures.set(node, { ...newVariable(run, node), base: [closure], declared: true });
