@@ -177,6 +177,12 @@ describe('files as people save them', () => {
     );
   });
 
+  test('lines that end in a carriage return alone stay so', async () => {
+    const app = withLibraries({ ...files, 'src/the user.ts': before.replaceAll('\n', '') });
+    await app.vaultsafe('migrate', '--write');
+    expect(app.read('src/the user.ts')).toContain('\r\t{\r\t\tusing _held = await größe.lock()\r\t\tawait 1\r\t}\r');
+  });
+
   test('when one file cannot be written, none is changed', async () => {
     const legacy = Buffer.from("import { größe } from './öwner.js'; void größe.isLocked(); // ", 'utf8');
     const app = withLibraries({ ...files, 'src/z.ts': Buffer.concat([legacy, Buffer.from([0xe9])]) });

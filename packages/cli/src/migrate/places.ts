@@ -25,7 +25,7 @@ export function locatorFor(onDisk: ReadonlyMap<string, string> = new Map()): Loc
   return (node) => {
     const file = node.getSourceFile();
     const { line } = file.getLineAndCharacterOfPosition(node.getStart());
-    const text = onDisk.get(file.fileName) ?? file.text;
+    const text = onDisk.get(file.fileName)?.replace(/\r(?!\n)/g, '\n') ?? file.text;
     return `${shown(file.fileName)}:${(text === file.text ? line : lineAfterEdits(file.text, text, line)) + 1}`;
   };
 }

@@ -17,6 +17,11 @@ function filesOf(config: Tsconfig): string[] {
   return [...config.fileNames, ...beside].filter((file) => !file.endsWith('.json'));
 }
 
+/** Rewrites find lines by their line feeds, so such a file has those while it is in memory. */
+function endsLinesInCr(text: string): boolean {
+  return text.includes('\r') && !text.includes('\n');
+}
+
 function optionsOf({ options }: Tsconfig): ts.CompilerOptions {
   // ts-morph brings its own compiler, whose defaults may be stricter than those of the project's.
   const defaults = { types: ['*'], strict: Number.parseInt(userTs.version) >= 6 };
@@ -54,7 +59,9 @@ export class Workspace {
     for (const file of this.#options.keys()) {
       const text = ts.sys.readFile(file) ?? '';
       this.#originals.set(file, text);
-      this.#project.createSourceFile(file, text, { overwrite: true });
+      this.#project.createSourceFile(file, endsLinesInCr(text) ? text.replaceAll('\r', '\n') : text, {
+        overwrite: true,
+      });
     }
   }
 
@@ -71,7 +78,10 @@ export class Workspace {
   /** The files whose text is no longer what is on disk. */
   get changes(): { file: string; before: string; after: string }[] {
     return this.files
-      .map(({ fileName, text }) => ({ file: fileName, before: this.#originals.get(fileName) ?? text, after: text }))
+      .map(({ fileName, text }) => {
+        const before = this.#originals.get(fileName) ?? text;
+        return { file: fileName, before, after: endsLinesInCr(before) ? text.replaceAll('\n', '\r') : text };
+      })
       .filter(({ before, after }) => before !== after);
   }
 
