@@ -51,7 +51,8 @@ const observe: ts.TransformerFactory<ts.SourceFile> = (context) => (file) => {
 function compile(text: string) {
   const compilerOptions = { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2016 };
   const { outputText } = ts.transpileModule(text, { compilerOptions, transformers: { before: [observe] } });
-  return vm.compileFunction(outputText, ['exports', 'require', 'seen', 'Promise', 'setImmediate']);
+  const parameters = ['exports', 'require', 'seen', 'Promise', 'setImmediate'];
+  return vm.compileFunction(outputText, parameters) as (...values: unknown[]) => void;
 }
 
 /** A promise that may be dropped although it rejects. */

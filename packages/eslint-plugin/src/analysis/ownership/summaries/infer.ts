@@ -20,7 +20,7 @@ function receiverTypeOf(run: Run, unit: Unit): ts.Type | undefined {
   if (!symbol || !member) return undefined;
   const isStatic =
     ts.isClassStaticBlockDeclaration(member) ||
-    ts.getCombinedModifierFlags(member as ts.Declaration) & ts.ModifierFlags.Static;
+    ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Static;
   return isStatic ? run.checker.getTypeOfSymbol(symbol) : run.checker.getDeclaredTypeOfSymbol(symbol);
 }
 
