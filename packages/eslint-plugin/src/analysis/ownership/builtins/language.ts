@@ -15,6 +15,7 @@ import {
   part,
   property,
   READS,
+  READS_ALL,
   rest,
   self,
   type Row,
@@ -27,7 +28,6 @@ const defines: Row = { stores: [{ into: target, key: Slot.any, value: described,
 const descriptors = elements(elements(arg(1)));
 const setsPrototype: Row = { stores: [{ into: target, key: Slot.source, value: arg(1) }], mutates: target };
 const descriptor = made('object', { value: property(target, 1) });
-const READS_ALL: Rows = { '*': READS };
 
 /** A replacer is shown the value and, one by one, all its parts. */
 const everyPart = either(target, elements(target), elements(elements(target)), elements(elements(elements(target))));

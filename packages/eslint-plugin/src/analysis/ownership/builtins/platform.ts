@@ -9,13 +9,13 @@ import {
   nothing,
   part,
   READS,
+  READS_ALL,
   rest,
   self,
   type Row,
   type Rows,
 } from './row.js';
 
-const READS_ALL: Rows = { '*': READS };
 const CHAINS: Row = { returns: self };
 
 const timers: Rows = {

@@ -106,6 +106,7 @@ export const iteratorOf = (value: Operand, source: Operand = self): Operand =>
   made('iterator', { [Slot.any]: value, [Slot.source]: source });
 
 export const READS: Row = {};
+export const READS_ALL: Rows = { '*': READS };
 export const MUTATES: Row = { mutates: self };
 export const MUTATES_AND_RETURNS: Row = { mutates: self, returns: self };
 
