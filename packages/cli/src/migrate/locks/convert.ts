@@ -8,7 +8,7 @@ import { rewriteCreation } from './creation.js';
 import { holdOf, type Request } from './hold.js';
 import { LOCK_CLASSES, lockClassOf, LockTypes } from './libraries.js';
 import { methodFor, rewriteQuery, rewriteRun, type Operation } from './operations.js';
-import { rewriteHold } from './scope.js';
+import { dropEmptiedFinallies, rewriteHold } from './scope.js';
 import { traceLocks, type LockFamily } from './trace.js';
 import { wrapperOf } from './wrappers.js';
 
@@ -162,5 +162,8 @@ export function convertLocks(workspace: Workspace, timeout: number): LockOutcome
   for (const [{ outcome }, error] of applyVerified(workspace, rewrites)) {
     outcome.reasons.push({ message: `converting it would not compile: ${error}` });
   }
+  const changed = new Set(workspace.changes.map(({ file }) => file));
+  const edits = workspace.files.filter(({ fileName }) => changed.has(fileName)).flatMap(dropEmptiedFinallies);
+  if (edits.length > 0) applyVerified(workspace, [{ edits }]);
   return outcomes;
 }

@@ -16,7 +16,7 @@ function declaredBy(statements: readonly ts.Statement[]): ts.Identifier[] {
 }
 
 /** Whether the `try` block's statements mean the same in the block around it. */
-function canUnwrap({ attempt }: Hold): boolean {
+function canUnwrap({ attempt }: Pick<Hold, 'attempt'>): boolean {
   const { tryBlock, parent } = attempt;
   const declared = new Set(declaredBy(tryBlock.statements).map(({ text }) => text));
   const scope = ts.findAncestor(parent, ts.isFunctionLike) ?? parent;
@@ -31,20 +31,40 @@ function canUnwrap({ attempt }: Hold): boolean {
 /** Removes the release, and whatever of the `try` statement it alone needed. */
 function dropRelease(hold: Hold, unwrap: boolean): Edit[] {
   const { attempt, release, earlyReleases } = hold;
-  const { tryBlock, catchClause, finallyBlock } = attempt;
+  const { catchClause, finallyBlock } = attempt;
   const early = earlyReleases.map((each) => erase(each));
   if (finallyBlock.statements.length > 1) return [...early, erase(release)];
   if (catchClause) return [...early, erase(attempt, catchClause.end, attempt.end, indentOf(attempt))];
+  return [...early, ...dropTry(attempt, unwrap)];
+}
+
+/** Leaves only the block of a `try`/`finally`, or with `unwrap` only that block's statements. */
+function dropTry(attempt: ts.TryStatement, unwrap: boolean): Edit[] {
+  const { tryBlock } = attempt;
   if (!unwrap) {
     return [
-      ...early,
       erase(attempt, attempt.getStart(), tryBlock.getStart()),
       erase(attempt, tryBlock.end, attempt.end, indentOf(attempt)),
     ];
   }
   const opening = erase(attempt, attempt.getStart(), tryBlock.getStart() + 1);
   const closing = erase(attempt, tryBlock.end - 1, attempt.end);
-  return [...early, { ...opening, text: opening.text + DEDENT }, { ...closing, text: INDENT + closing.text }];
+  return [
+    { ...opening, text: opening.text + DEDENT },
+    { ...closing, text: INDENT + closing.text },
+  ];
+}
+
+/** Locks that share a `finally` are converted apart, each leaving it for the other. This removes it once it is empty. */
+export function dropEmptiedFinallies(file: ts.SourceFile): Edit[] {
+  const isEmptied = (node: ts.Node): node is Hold['attempt'] =>
+    ts.isTryStatement(node) &&
+    !node.catchClause &&
+    node.finallyBlock?.statements.length === 0 &&
+    (node.tryBlock.statements[0]?.getText().startsWith('using _held') ?? false);
+  return findAll(file, isEmptied).flatMap((attempt) =>
+    dropTry(attempt, isLastOfBlock(attempt) && canUnwrap({ attempt })),
+  );
 }
 
 function lineEndAfter(node: ts.Node, at: number): number {
