@@ -42,8 +42,7 @@ test('calls that fan out and recur do not multiply', () => {
   const found = check(`export const start = () => mutex.runExclusive(() => step0(true));
     ${times(100, step)}
     async function step100(_flag: boolean) { await mutex.runExclusive(() => {}); }`);
-  expect(found.length).toBeLessThanOrEqual(1);
-  expect(found.filter((each) => !each.startsWith('file.ts:3 no-nested-lock'))).toEqual([]);
+  expect(found).toEqual([expect.stringMatching(/^file.ts:3 no-nested-lock/)]);
 });
 
 test('a release is looked for behind 2 000 branches', () => {
