@@ -172,7 +172,7 @@ describe('a wrong call exits with 2 and names the cause', () => {
     ["one of stylish, json, sarif, github, not 'xml'", app, ['check', '--format', 'xml']],
     ['gone does not exist', app, ['check', 'a.ts', 'gone']],
     ['No source file matches docs', app, ['check', 'a.ts', 'docs']],
-    ['no tsconfig.json or jsconfig.json', new Scratch({ 'a.ts': leak }), ['check']],
+    ['no tsconfig.json or jsconfig.json for this folder.', new Scratch({ 'a.ts': leak }), ['check']],
     ["a.ts:1: the import of 'vaultsafe' does not", new Scratch({ 'tsconfig.json': {}, 'a.ts': leak }), ['check']],
     ['tsconfig.json:1:', withConfig('{ "include": [ }'), ['check']],
     ['base.json', withConfig({ extends: './base.json' }), ['check']],

@@ -7,6 +7,12 @@ export async function names() {
 }
 `;
 
+/** A module whose line 3 waits for a lock that it holds. */
+export const nested = `import { Mutex } from 'vaultsafe';
+const mutex = new Mutex();
+export const stuck = () => mutex.withLock(() => mutex.withLock(() => 1));
+`;
+
 /** A module whose line 4 never releases its lock. */
 export const unreleased = `import { Vault } from 'vaultsafe';
 const vault = new Vault({ größe: 0 });

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { buildSync } from 'esbuild';
 import { build } from 'vite';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { counter, fixable, leak, monorepo, released } from './samples.js';
+import { counter, fixable, leak, monorepo, nested, released } from './samples.js';
 import { compilerOptions, root, Scratch, type Files } from './scratch.js';
 
 interface Manifest {
@@ -213,6 +213,8 @@ describe('other installs', () => {
     await npmInstall(app, `git+file://${link}`, 'typescript-eslint@8');
     await succeed(app, 'npx', '--no', 'vaultsafe', 'init', '--write');
     await expectToWork(app);
+    app.write({ 'src/nested.ts': nested });
+    expect(await app.findings('src/nested.ts')).toEqual(['src/nested.ts:3 no-nested-lock']);
   });
 
   test('the root package repeats the dependencies that a git install needs', () => {

@@ -34,8 +34,9 @@ function targetOf(given: string, read: Read): Target {
   const [nearest, ...farther] = tsconfigsAbove(folder);
   let configs = withReferences([nearest ?? [], isFolder ? tsconfigsBelow(target) : []].flat(), read);
   if (configs.length === 0) {
+    const place = shown(target) === '.' ? 'this folder' : shown(target);
     throw new UsageError(
-      `There is no tsconfig.json or jsconfig.json for ${shown(target)}. \`vaultsafe init --write\` makes one.`,
+      `There is no tsconfig.json or jsconfig.json for ${place}. \`vaultsafe init --write\` makes one.`,
     );
   }
   // Tests and scripts are often left to a config further up.

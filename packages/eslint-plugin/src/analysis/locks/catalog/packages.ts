@@ -2,9 +2,10 @@ import path from 'node:path';
 import ts from 'typescript';
 import { cached } from '../../cached.js';
 import type { Project } from '../../project.js';
-import { STANDARD } from './libraries.js';
+import { LIBRARIES, STANDARD } from './libraries.js';
 
 const INSTALLED = /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//;
+const CATALOGUED = new Set(LIBRARIES.flatMap(({ packages }) => packages));
 
 function nameIn(manifest: string): string | undefined {
   try {
@@ -31,13 +32,17 @@ export class Packages {
     if (!file.isDeclarationFile) return undefined;
     return cached(this.#byFile, file, () => {
       if (this.#program.isSourceFileDefaultLibrary(file)) return STANDARD;
-      // A linked package, as in a workspace, has no `node_modules` in its real path.
-      return INSTALLED.exec(file.fileName)?.[1] ?? this.#owning(path.dirname(file.fileName));
+      const installedAs = INSTALLED.exec(file.fileName)?.[1];
+      if (installedAs !== undefined && CATALOGUED.has(installedAs)) return installedAs;
+      // The path does not name a package that is linked, has an alias, or lies inside another, as after a git install.
+      const named = this.#owning(path.dirname(file.fileName));
+      return named !== undefined && CATALOGUED.has(named) ? named : (installedAs ?? named);
     });
   }
 
   #owning(folder: string): string | undefined {
     return cached(this.#byFolder, folder, () => {
+      if (path.basename(folder) === 'node_modules') return undefined;
       const parent = path.dirname(folder);
       return nameIn(path.join(folder, 'package.json')) ?? (parent === folder ? undefined : this.#owning(parent));
     });
