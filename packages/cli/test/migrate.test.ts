@@ -131,6 +131,13 @@ export class Turned { private lock = new Mutex(); run() { return this.lock.runEx
     expect(report).toContain(`1 of ${cases.length + 2} locks converted.`);
   });
 
+  test('keeps its import well spaced when the last name goes', async () => {
+    const source = mixed.replace('{ Mutex }', '{ Mutex, Semaphore }').replace(/(Turned.*)Mutex\(\)/, '$1Semaphore(2)');
+    const other = withLibraries({ 'mixed.ts': source });
+    await other.call('migrate', '--write');
+    expect(other.read('mixed.ts')).toContain("import { Mutex } from 'async-mutex';");
+  });
+
   test('does not hold back another lock in its file', () => {
     expect(app.read('mixed.ts')).toBe(`import { Mutex } from 'async-mutex';
 import { Mutex as SafeMutex } from 'vaultsafe';

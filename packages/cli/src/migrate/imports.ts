@@ -39,7 +39,9 @@ function dropSpecifiers(all: readonly ts.ImportSpecifier[], dropped: (each: ts.I
     const comma = /^\s*,/.exec(specifier.getSourceFile().text.slice(specifier.end, specifier.parent.end))?.[0];
     const kept = all.slice(0, index).findLast((each) => !dropped(each));
     if (comma || !kept) return erase(specifier, specifier.getStart(), specifier.end + (comma?.length ?? 0));
-    return erase(specifier, kept.end, specifier.end, '');
+    // The space before the closing brace stays.
+    const edit = erase(specifier, kept.end, specifier.end, '');
+    return { ...edit, end: Math.min(edit.end, specifier.end) };
   });
 }
 
