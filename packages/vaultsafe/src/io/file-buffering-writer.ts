@@ -1,3 +1,4 @@
+import { checkOptions } from '../memory/arguments.js';
 import type { AbortOptions } from './abortable.js';
 import { ContentRange, type ByteRange, type SegmentOptions } from './content-range.js';
 import { copyRange, type Destination } from './copy.js';
@@ -37,7 +38,7 @@ export class FileBufferingWriter implements AsyncDisposable, Disposable {
 
   /** @borrows options */
   constructor(options?: FileBufferingOptions) {
-    this.#session = new WriteSession(new SpillBuffer(options));
+    this.#session = new WriteSession(new SpillBuffer(checkOptions(options)));
   }
 
   /** Bytes of content, without those of writes that are still pending. */

@@ -1,4 +1,4 @@
-import { checkInteger } from '../memory/arguments.js';
+import { checkInteger, checkOptions } from '../memory/arguments.js';
 import { isLittleEndian, type ByteOrder } from '../memory/bytes.js';
 import type { BufferPool } from '../memory/pool.js';
 import { allocate, checkPool, CHUNK_SIZE, MAX_BUFFER } from './allocate.js';
@@ -37,6 +37,7 @@ const DEFAULT_MAX_LENGTH = 64 * 2 ** 20;
 
 /** Checks the options, then opens the file. No failure leaves a descriptor open. */
 export function* openReader(source: FileSource, options: FileReaderOptions = {}): Steps<ReaderParts> {
+  checkOptions(options);
   const bufferSize = checkInteger('bufferSize', options.bufferSize ?? CHUNK_SIZE, 1, MAX_BUFFER);
   const maxLength = checkInteger('maxLength', options.maxLength ?? DEFAULT_MAX_LENGTH, 0, MAX_BUFFER);
   const start = checkInteger('start', options.start ?? 0);

@@ -1,6 +1,7 @@
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { checkInteger, checkString } from '../memory/arguments.js';
+import { partOf } from '../memory/bytes.js';
 import type { Rental } from '../memory/loan.js';
 import type { BufferPool } from '../memory/pool.js';
 import { allocate, checkPool, MAX_BUFFER } from './allocate.js';
@@ -82,14 +83,16 @@ export class SpillBuffer {
 
   /** Appends all of the bytes or none. */
   *append(bytes: Uint8Array): Steps<void> {
-    if (bytes.length >= BATCH_SIZE && !this.#fitsInMemory(bytes.length)) {
-      this.#checkMaxBytes(bytes.length);
+    // The caller may transfer or shrink the bytes during a wait, which must not pass for a shorter write.
+    const size = bytes.length;
+    if (size >= BATCH_SIZE && !this.#fitsInMemory(size)) {
+      this.#checkMaxBytes(size);
       const file = yield* this.spill();
-      yield* file.append(bytes);
+      yield* file.append(partOf(bytes, 0, size));
       this.#measureRoom();
     } else {
-      (yield* this.reserve(bytes.length)).set(bytes);
-      this.advance(bytes.length);
+      (yield* this.reserve(size)).set(partOf(bytes, 0, size));
+      this.advance(size);
     }
   }
 

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { refuseDetached } from '../memory/bytes.js';
 import { IoError } from './errors.js';
 import {
   close,
@@ -61,8 +62,10 @@ export class TemporaryFile {
 
   /** Appends all of the bytes or none. */
   *append(bytes: Uint8Array): Steps<void> {
+    const size = bytes.length;
     try {
-      for (let done = 0; done < bytes.length;) {
+      for (let done = 0; done < size;) {
+        if (bytes.length < size) refuseDetached();
         const count = yield* writeSome(this.#fd, bytes, done, this.length + done);
         if (count === 0) {
           const offset = this.length + done;
@@ -76,7 +79,7 @@ export class TemporaryFile {
       yield* ignoringFailure(truncate(this.#fd, this.length));
       throw error;
     }
-    this.length += bytes.length;
+    this.length += size;
   }
 
   /** Fills the target from a position. */

@@ -1,5 +1,5 @@
-import { checkAlignment, checkInteger, show } from './arguments.js';
-import { bytesOf, checkRange, plainBytesOf, type ByteSource } from './bytes.js';
+import { checkAlignment, checkInteger, checkOptions, show } from './arguments.js';
+import { bytesOf, checkRange, partOf, plainBytesOf, type ByteSource } from './bytes.js';
 import { FreeList } from './free-list.js';
 import { Loan, type Rental } from './loan.js';
 import type { RentOptions } from './pool.js';
@@ -44,6 +44,7 @@ export class Allocator {
    * @borrows options
    */
   constructor(memory: ByteSource, options?: AllocatorOptions) {
+    checkOptions(options);
     const { byteOffset, length } = bytesOf(memory);
     const offset = checkInteger('offset', options?.offset ?? 0, 0, length);
     this.#available = checkInteger('size', options?.size ?? length - offset);
@@ -122,6 +123,6 @@ export class Allocator {
 
   /** Asks the memory each time, since a WebAssembly.Memory has a new buffer after it grows. */
   #bytes(offset: number, size: number): Uint8Array {
-    return plainBytesOf(this.#memory).subarray(offset, offset + size);
+    return partOf(plainBytesOf(this.#memory), offset, size);
   }
 }

@@ -33,6 +33,13 @@ export function checkString(name: string, value: unknown): string {
   throw refusal(name, 'a string', value);
 }
 
+/** Gives options back if they are an object or left out: a bare `'big'` or `4096` would otherwise be ignored. */
+export function checkOptions<Options extends object | undefined>(options: Options): Options {
+  const given: unknown = options;
+  if (given === undefined || (typeof given === 'object' && given !== null)) return options;
+  throw refusal('options', 'an object', given);
+}
+
 /** Gives the alignment back if it is a power of two. */
 export function checkAlignment(alignment: number): number {
   if (Number.isInteger(alignment) && alignment >= 1 && alignment <= 2 ** 30 && (alignment & (alignment - 1)) === 0) {

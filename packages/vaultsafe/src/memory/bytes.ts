@@ -42,6 +42,17 @@ export function bytesAt(data: DataView, offset: number, length: number): Uint8Ar
   return new Uint8Array(data.buffer, data.byteOffset + offset, length);
 }
 
+/** `length` of the bytes from `offset`, not copied. Where their buffer has shrunk, `subarray` would give fewer. */
+export function partOf(bytes: Uint8Array, offset: number, length: number): Uint8Array {
+  if (offset + length > bytes.length) refuseDetached();
+  return bytes.subarray(offset, offset + length);
+}
+
+/** A typed array over memory that has gone reads undefined and drops writes. A DataView throws, and so do we. */
+export function refuseDetached(): never {
+  throw new TypeError('The memory of this view is gone: it was transferred, or has shrunk or grown. Make a new view.');
+}
+
 /** Throws unless `size` bytes at `offset` lie within `total`. */
 export function checkRange(offset: number, size: number, total: number): void {
   if (checkInteger('offset', offset) + size > total) throw outOfRange(offset, size, total);

@@ -1,4 +1,4 @@
-import { checkInteger } from './arguments.js';
+import { checkInteger, checkOptions } from './arguments.js';
 import { Loan, type Rental } from './loan.js';
 
 /** Options of {@link BufferPool}. */
@@ -31,6 +31,7 @@ export class BufferPool {
 
   /** @borrows options */
   constructor(options?: PoolOptions) {
+    checkOptions(options);
     this.#maxIdleBytes = checkInteger('maxIdleBytes', options?.maxIdleBytes ?? 32 * 2 ** 20);
   }
 

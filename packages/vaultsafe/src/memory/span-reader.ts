@@ -1,5 +1,5 @@
-import { checkInteger } from './arguments.js';
-import { dataOf, isLittleEndian, outOfRange, plainBytesOf, type ByteOrder, type ByteSource } from './bytes.js';
+import { checkInteger, checkOptions } from './arguments.js';
+import { dataOf, isLittleEndian, outOfRange, partOf, plainBytesOf, type ByteOrder, type ByteSource } from './bytes.js';
 import { checkLayout, CODEC_WITHIN, type Layout } from './layouts/layout.js';
 import { u32 } from './layouts/scalars.js';
 import { decodeUtf8 } from './utf8.js';
@@ -29,7 +29,7 @@ export class SpanReader {
     this.#bytes = plainBytesOf(source);
     this.#data = dataOf(source);
     this.#length = this.#bytes.length;
-    this.#littleEndian = isLittleEndian(options?.byteOrder);
+    this.#littleEndian = isLittleEndian(checkOptions(options)?.byteOrder);
   }
 
   /** Bytes in all. */
@@ -77,8 +77,9 @@ export class SpanReader {
    * @lends this
    */
   slide(count: number): Uint8Array {
-    const start = this.#take(checkInteger('count', count));
-    return this.#bytes.subarray(start, start + count);
+    const bytes = partOf(this.#bytes, this.#within(this.#position, checkInteger('count', count)), count);
+    this.#position += count;
+    return bytes;
   }
 
   /**

@@ -1,5 +1,14 @@
-import { checkInteger } from './arguments.js';
-import { bytesOf, dataOf, isLittleEndian, outOfRange, plainBytesOf, type ByteOrder, type ByteSource } from './bytes.js';
+import { checkInteger, checkOptions } from './arguments.js';
+import {
+  bytesOf,
+  dataOf,
+  isLittleEndian,
+  outOfRange,
+  partOf,
+  plainBytesOf,
+  type ByteOrder,
+  type ByteSource,
+} from './bytes.js';
 import { commit } from './layouts/codec.js';
 import { checkLayout, CODEC_WITHIN, type Layout } from './layouts/layout.js';
 import { u32 } from './layouts/scalars.js';
@@ -35,7 +44,7 @@ export class SpanWriter {
     this.#bytes = plainBytesOf(target);
     this.#data = dataOf(target);
     this.#capacity = this.#bytes.length;
-    this.#littleEndian = isLittleEndian(options?.byteOrder);
+    this.#littleEndian = isLittleEndian(checkOptions(options)?.byteOrder);
   }
 
   /** Bytes in all. */
@@ -58,7 +67,7 @@ export class SpanWriter {
    * @lends this
    */
   get written(): Uint8Array {
-    return this.#bytes.subarray(0, this.#within(this.#position, 0));
+    return partOf(this.#bytes, 0, this.#within(this.#position, 0));
   }
 
   /**
@@ -66,7 +75,7 @@ export class SpanWriter {
    * @lends this
    */
   get free(): Uint8Array {
-    return this.#bytes.subarray(this.#within(this.#position, 0));
+    return partOf(this.#bytes, this.#position, this.remaining);
   }
 
   /**
@@ -99,8 +108,9 @@ export class SpanWriter {
    * @lends this
    */
   slide(count: number): Uint8Array {
-    this.advance(count);
-    return this.#bytes.subarray(this.#position - count, this.#position);
+    const bytes = partOf(this.#bytes, this.#within(this.#position, checkInteger('count', count)), count);
+    this.#position += count;
+    return bytes;
   }
 
   /**

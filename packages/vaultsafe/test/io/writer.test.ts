@@ -20,6 +20,19 @@ async function filled(memoryThreshold: number) {
 }
 
 describe('writing', () => {
+  it.each([100, 300_000])('fails if its %d bytes are transferred while it waits', async (size) => {
+    await using writer = new FileBufferingWriter({ memoryThreshold: 0 });
+    const bytes = new Uint8Array(size);
+    const written = writer.write(bytes);
+    structuredClone(bytes.buffer, { transfer: [bytes.buffer] });
+    await expect(written).rejects.toThrow(TypeError);
+    expect(writer.length).toBe(0);
+  });
+
+  it('refuses a bare threshold in place of options', () => {
+    expect(() => new FileBufferingWriter(4096 as never)).toThrow('options must be an object, not 4096');
+  });
+
   it('stays in memory up to 32 768 bytes, and spills on the next', async () => {
     await using writer = new FileBufferingWriter();
     await writer.write(DATA.subarray(0, 32_768));

@@ -188,3 +188,26 @@ test('what is lent of a Buffer is a plain Uint8Array, whose slice is a copy', ()
     lent.map(() => 1),
   ]);
 });
+
+test('bytes that a shrunken buffer has lost are refused, not cut short', () => {
+  const buffer = Reflect.construct(ArrayBuffer, [16, { maxByteLength: 16 }]) as ArrayBuffer & {
+    resize(size: number): void;
+  };
+  const [reader, writer, heap] = [new SpanReader(buffer), new SpanWriter(buffer), new Allocator(buffer)];
+  buffer.resize(2);
+  const calls = [
+    () => reader.bytes(4),
+    () => reader.slide(4),
+    () => writer.slide(4),
+    () => writer.free,
+    () => heap.rent(4).bytes,
+  ];
+  for (const call of calls) expect(call).toThrow(/memory of this view is gone/);
+  expect([reader.position, writer.position]).toEqual([0, 0]);
+});
+
+test('a bare value in place of options is refused', () => {
+  for (const Class of [SpanReader, SpanWriter, Allocator]) {
+    expect(() => new Class(new ArrayBuffer(8), 'big' as never)).toThrow('options must be an object, not "big"');
+  }
+});

@@ -1,6 +1,7 @@
+import { refuseDetached } from '../bytes.js';
 import { commit, type Codec } from './codec.js';
 import { LANE_ACCESSORS } from './lane-accessors.js';
-import { refuseDetached, type Lane } from './lanes.js';
+import type { Lane } from './lanes.js';
 import { checkWritable, explainRefusal, type BaseView } from './view.js';
 
 // The ways to reach a field. All that an accessor needs is in constants, which the engine folds when it inlines it.

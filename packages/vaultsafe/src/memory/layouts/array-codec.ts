@@ -1,9 +1,9 @@
 import { badIndex } from '../arguments.js';
-import { bytesAt } from '../bytes.js';
+import { bytesAt, refuseDetached } from '../bytes.js';
 import type { ArrayView } from './array-view.js';
 import { commit, encode, type Codec, type RecordMaker } from './codec.js';
 import { elementsOf, loadElements, storeElements } from './elements.js';
-import { laneProperties, refuseDetached, type Lane, type Laned } from './lanes.js';
+import { laneProperties, type Lane, type Laned } from './lanes.js';
 import { BaseView, checkWritable, explainRefusal } from './view.js';
 
 type ArrayClass = new (

@@ -114,11 +114,6 @@ export const LANES: Readonly<Record<string, Lane>> = {
   },
 };
 
-/** A typed array over memory that has gone reads undefined and drops writes. A DataView throws, and so do we. */
-export function refuseDetached(): never {
-  throw new TypeError('The memory of this view is gone: it was transferred, or has shrunk or grown. Make a new view.');
-}
-
 /** The properties that give a view these lanes over `size` bytes at an offset, or undefined if that is not aligned. */
 export function laneProperties(
   lanes: readonly Lane[],

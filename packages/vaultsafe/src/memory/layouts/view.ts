@@ -1,6 +1,6 @@
 import { refusal } from '../arguments.js';
+import { refuseDetached } from '../bytes.js';
 import { commit, encode, type Codec } from './codec.js';
-import { refuseDetached } from './lanes.js';
 
 declare const copiesTo: unique symbol;
 
