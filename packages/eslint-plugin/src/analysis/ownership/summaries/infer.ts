@@ -19,8 +19,7 @@ function receiverTypeOf(run: Run, unit: Unit): ts.Type | undefined {
   const symbol = owner && ts.isClassLike(owner) ? run.checker.getTypeAtLocation(owner).getSymbol() : undefined;
   if (!symbol || !member) return undefined;
   const isStatic =
-    ts.isClassStaticBlockDeclaration(member) ||
-    ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Static;
+    ts.isClassStaticBlockDeclaration(member) || ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Static;
   return isStatic ? run.checker.getTypeOfSymbol(symbol) : run.checker.getDeclaredTypeOfSymbol(symbol);
 }
 
