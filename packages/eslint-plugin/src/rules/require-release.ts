@@ -13,6 +13,8 @@ export default ruleFor(missingReleases, {
     inLoop: '`{{lock}}` can still be held when the loop at {{place}} goes round. Release it in a `finally`.',
     onRejection: '`{{lock}}` stays held if this promise rejects. Release it with `finally` instead of `then`.',
     onFulfilment: '`{{lock}}` stays held unless this promise rejects. Release it with `finally` instead of `catch`.',
+    inCallback:
+      '`{{lock}}` is released here, and again by `{{what}}` when its callback ends, which lets two holders in. Remove this release.',
     twice:
       '`{{lock}}` may already have been released ({{place}}), and another task may hold it by now. Release it once, in a `finally`.',
     unsettled:

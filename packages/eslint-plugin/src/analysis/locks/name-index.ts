@@ -3,7 +3,17 @@ import { cached } from '../cached.js';
 import type { Project } from '../project.js';
 import { outermost, unwrap, walk } from '../syntax.js';
 import { Operations, type Operation } from './catalog/operations.js';
-import { declaredName, hasModifier, isDiscarded, isResult, nameOf, receiverOf, scopeOf, type Scope } from './shapes.js';
+import {
+  declaredName,
+  hasModifier,
+  isDiscarded,
+  isExecutor,
+  isResult,
+  nameOf,
+  receiverOf,
+  scopeOf,
+  type Scope,
+} from './shapes.js';
 
 interface FileNames {
   /** Calls by the name they call, and the arguments and awaited properties that may name a function. */
@@ -108,7 +118,7 @@ export class NameIndex {
     this.#siteNames = new Set(this.sites.map(({ call }) => calledNameOf(call)));
     const immediate = this.sites.filter(({ synchronous, action }) => synchronous || action === 'release');
     this.#atOnce = this.#spread(immediate, () => true);
-    const awaited = this.#spread(this.sites, (call) => !isDiscarded(call));
+    const awaited = this.#spread(this.sites, (call) => !isDiscarded(call) || isExecutor(scopeOf(call)));
     this.#locking = new Map([...this.#atOnce, ...awaited]);
   }
 

@@ -162,6 +162,18 @@ export function chainEndOf(promise: ts.Node): ts.Node {
   }
 }
 
+/** Whether a function is the one that `new Promise` is given. */
+export function isExecutor(scope: Scope): scope is Body {
+  const call = hasBody(scope) && outermost(scope).parent;
+  return !!call && ts.isNewExpression(call) && nameOf(call.expression) === 'Promise';
+}
+
+/** Whether an expression spells out a list. Awaiting that waits for none of the promises in it. */
+export function isList(expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  return ts.isArrayLiteralExpression(node) || (ts.isCallExpression(node) && nameOf(node.expression) === 'map');
+}
+
 /** Whether a call's result is thrown away, so that nothing waits for its promise. */
 export function isDiscarded(call: ts.Node): boolean {
   const { parent } = chainEndOf(call);

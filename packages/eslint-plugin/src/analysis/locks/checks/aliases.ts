@@ -61,8 +61,8 @@ export function aliasUsesOf(project: Project, touch: ts.Node): AliasUse[] {
   };
   const uses: AliasUse[] = [];
   const sources = [touch];
-  const bind = (declaration: ts.Node, name: ts.Node): void => {
-    if (!isLive(name)) return;
+  const bind = (declaration: ts.Node, name: ts.Node, typed = name): void => {
+    if (!isLive(typed)) return;
     const rebound = variables.writesOf(declaration).find((write) => write.pos > name.end);
     for (const use of variables.referencesOf(declaration)) {
       if (use.pos < name.end || use === rebound || (rebound && use.pos >= outermost(rebound).parent.end)) continue;
@@ -78,7 +78,9 @@ export function aliasUsesOf(project: Project, touch: ts.Node): AliasUse[] {
       for (const name of namesIn(parent.name)) bind(name.parent, name);
     } else if (isAssignment(parent) && parent.right === value && ts.isIdentifier(parent.left)) {
       const declaration = variables.declarationOf(parent.left);
-      if (declaration) bind(declaration, parent.left);
+      // A `let` without a type is `any` where it is assigned.
+      if (declaration)
+        bind(declaration, parent.left, typeOf(parent.left).flags & ts.TypeFlags.Any ? value : parent.left);
     } else if (ts.isCallExpression(source) && (value !== outermostSettled(source) || ts.isForOfStatement(parent))) {
       // What a lock's callback gave is used at once, and so after the release.
       if (isLive(outermostSettled(source))) uses.push({ node: outermostSettled(source), returned: false });

@@ -3,10 +3,12 @@ import { cached } from '../../cached.js';
 import { excerptOf, placeOf, spanOf, type Finding, type Pass } from '../../finding.js';
 import type { Project } from '../../project.js';
 import { hasBody, isAsync, unwrap } from '../../syntax.js';
-import { isVaultsafe } from '../catalog/operations.js';
+import { isVaultsafe, type Operation } from '../catalog/operations.js';
+import { Summaries } from '../flow/summaries.js';
 import { Constants } from '../identity/constants.js';
 import { Kinds } from '../identity/kinds.js';
 import { needsCaller, textOf } from '../identity/path.js';
+import { Paths } from '../identity/paths.js';
 import { Variables } from '../identity/variables.js';
 import { Acquisitions, oneSidedChainOf, type Acquisition } from '../release/acquisition.js';
 import { ReleasePaths, type Outcome } from '../release/release-paths.js';
@@ -128,6 +130,15 @@ function findingOf(project: Project, acquisition: Acquisition): Finding | undefi
   const { hold, node, scope, handovers, releases } = acquisition;
   // A function declaration is hoisted, so it may release from anywhere.
   if ([...handovers].some((each) => ts.isFunctionDeclaration(each) || each.end <= node.pos)) return undefined;
+  // What a function has released for its caller, it takes back for that caller.
+  const lent = project.use(Summaries).of(scope).releases;
+  if (
+    !acquisition.variable &&
+    releases.size > 0 &&
+    [...releases].every((each) => each.end <= node.pos) &&
+    lent.some(({ id }) => id === hold.path.id)
+  )
+    return undefined;
   const lock = textOf(hold.path);
   const outcome = new ReleasePaths(project, acquisition).follow();
   const leak = leakOf(project, acquisition, outcome);
@@ -160,6 +171,20 @@ function findingOf(project: Project, acquisition: Acquisition): Finding | undefi
   return undefined;
 }
 
+/** A release by hand in a callback whose lock is released when it ends. */
+function releaseInside(project: Project, operation: Operation): Finding[] {
+  const { callback, library, call } = operation;
+  const body = callback && library.release && unwrap(callback);
+  const facts = body && hasBody(body) && project.use(Summaries).factsOf(body);
+  // A callback that takes the lock again has only stepped out of it.
+  if (!facts || facts.released.size === 0 || facts.acquired.size > 0) return [];
+  const [lock] = project.use(Paths).locksOf(operation);
+  if (!lock || project.use(Kinds).natureOf(lock, library) !== 'mutex') return [];
+  const [release] = [...facts.released].find(([, paths]) => paths.some(({ id }) => id === lock.id)) ?? [];
+  const data = { lock: textOf(lock), what: excerptOf(call.expression) };
+  return release ? [{ rule, span: spanOf(release), messageId: 'inCallback', data }] : [];
+}
+
 /** Finds the locks of other libraries that are left held, released twice, or released too soon. */
 export const missingReleases: Pass = (project, file) => {
   const surveyed = Survey.in(project, file);
@@ -168,7 +193,8 @@ export const missingReleases: Pass = (project, file) => {
     if (summary.releases.length === 0) continue;
     for (let outer = scope; !ts.isSourceFile(outer);) cached(releasing, (outer = scopeOf(outer)), () => []).push(scope);
   }
-  return surveyed.flatMap(([scope, facts]) => {
+  const inside = surveyed.flatMap(([, facts]) => facts.operations.flatMap((each) => releaseInside(project, each)));
+  const byHand = surveyed.flatMap(([scope, facts]) => {
     const manual = [...facts.acquired].flatMap(([node, [hold]]) =>
       hold && !hold.doubtful && !isVaultsafe(hold.library) ? [{ node, hold }] : [],
     );
@@ -179,4 +205,5 @@ export const missingReleases: Pass = (project, file) => {
       return (acquisition && findingOf(project, acquisition)) ?? [];
     });
   });
+  return [...inside, ...byHand];
 };

@@ -1,7 +1,7 @@
 import type ts from 'typescript';
 import { identifiersIn } from '../identity/variables.js';
-import { namesIn } from '../shapes.js';
-import type { Effect, Hold } from './effects.js';
+import { contains, namesIn } from '../shapes.js';
+import { isWait, type Effect, type Hold } from './effects.js';
 import { MAX_EFFECTS } from './frame.js';
 
 /** What the analysis knows of a value. */
@@ -26,11 +26,30 @@ export function merge(values: readonly Value[]): Value {
   };
 }
 
+/** A value without its waits for locks. */
+export function unwaited(value: Value): Value {
+  return value.effects.some(isWait) ? { ...value, effects: value.effects.filter((each) => !isWait(each)) } : value;
+}
+
 /** The promises, guards and releasers that one function's variables hold. */
 export class Bindings {
   readonly #values = new Map<string, Value>();
   readonly #declared = new Map<ts.Node, Value>();
   readonly #latest = new Map<string, ts.Node>();
+  readonly #shadowed: { name: string; declaration: ts.Node; value: Value }[] = [];
+
+  /** How many variables have been hidden by later ones of their name. */
+  get depth(): number {
+    return this.#shadowed.length;
+  }
+
+  /** Brings back the variables that were hidden since `depth`, as a block ends. */
+  unshadow(depth: number): void {
+    for (const { name, declaration, value } of this.#shadowed.splice(depth).reverse()) {
+      this.#latest.set(name, declaration);
+      this.set(name, value);
+    }
+  }
 
   get(name: string): Value {
     return this.#values.get(name) ?? NOTHING;
@@ -38,6 +57,8 @@ export class Bindings {
 
   bind(name: ts.BindingName, value: Value): void {
     for (const each of namesIn(name)) {
+      const declaration = this.#latest.get(each.text);
+      if (declaration) this.#shadowed.push({ name: each.text, declaration, value: this.get(each.text) });
       this.#latest.set(each.text, each.parent);
       this.set(each.text, value);
     }
@@ -75,6 +96,12 @@ export class Bindings {
   capturedBy(closure: ts.Node): Hold[] {
     const holding = [...this.#values].filter(([, value]) => value.holds.length > 0);
     return holding.flatMap(([name, value]) => (identifiersIn(closure).has(name) ? value.holds : []));
+  }
+
+  /** Forgets the waits that were started in a branch which leaves the function. */
+  forget(branch: ts.Node): void {
+    const effects = [...this.#values.values()].flatMap((value) => value.effects);
+    this.settle(effects.filter((effect) => isWait(effect) && contains(branch, effect.route.node)));
   }
 
   /** Forgets what has been waited for, as a settled promise waits for nothing more. */

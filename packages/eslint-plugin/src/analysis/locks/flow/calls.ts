@@ -5,8 +5,8 @@ import { Kinds } from '../identity/kinds.js';
 import { modeOf, type Path } from '../identity/path.js';
 import { Paths } from '../identity/paths.js';
 import { Variables } from '../identity/variables.js';
-import { nameOf, receiverOf, scopeOf } from '../shapes.js';
-import { merge, NOTHING, type Value } from './bindings.js';
+import { isExecutor, isList, nameOf, receiverOf, scopeOf } from '../shapes.js';
+import { merge, NOTHING, unwaited, type Value } from './bindings.js';
 import { isWait, NO_SUMMARY, nodesOf, type Claim, type Effect, type Hold, type Summary, type Wait } from './effects.js';
 import { escape, type Expressions } from './expressions.js';
 import type { Frame } from './frame.js';
@@ -145,12 +145,15 @@ export class Calls {
       effects.length > 0 ? merge([value, { ...NOTHING, effects }]) : value;
 
     if (receiver && CHAINS.test(name)) {
+      if (name === 'then' && subject.effects.length > 0 && this.#resolves(call))
+        this.#frame.commit(subject.effects, 'returned');
       // The callback of `then` takes the releaser, and with it the hold.
       return withEffects(name === 'then' && subject !== NOTHING ? { ...subject, grants: [] } : subject, [
         ...started,
         ...finished,
       ]);
     }
+    if (name === 'resolve' && call.arguments.some(isList)) return unwaited(given);
     if (name === 'all') this.#findRepeats(given.grants.filter((grant) => this.#isExclusive(grant)));
     const passed =
       receiver && WAITS_FOR_ALL.test(`${nameOf(receiver) ?? ''}.${name}`)
@@ -164,6 +167,16 @@ export class Calls {
     }
     const all = [...started, ...finished];
     return withEffects(passed, name === 'fromAsync' ? all : all.filter((effect) => effect.kind === 'run'));
+  }
+
+  /** Whether `work.then(resolve)` is the only way in which the promise of the executor around it is fulfilled. */
+  #resolves({ arguments: [handler] }: ts.CallExpression): boolean {
+    const { scope } = this.#frame;
+    const [resolve] = isExecutor(scope) ? scope.parameters : [];
+    // A timer or a listener makes it a race.
+    if (!resolve || /Timeout|Listener|\.on(?:ce)?\(/.test(scope.getText())) return false;
+    const [only, other] = this.#expressions.project.use(Variables).referencesOf(resolve);
+    return only === handler && !other;
   }
 
   #operate(operation: Operation, subject: Value): Summary {

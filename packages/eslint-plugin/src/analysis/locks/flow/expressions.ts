@@ -4,8 +4,8 @@ import { hasBody, isAssignment, isUsing, isWrapper, unwrap, type Body } from '..
 import { isVaultsafe } from '../catalog/operations.js';
 import { UNKNOWN } from '../identity/constants.js';
 import { Variables } from '../identity/variables.js';
-import { isScope, nameOf, namesIn, scopeOf, settled } from '../shapes.js';
-import { Bindings, merge, NOTHING, type Value } from './bindings.js';
+import { isList, isScope, nameOf, namesIn, scopeOf, settled } from '../shapes.js';
+import { Bindings, merge, NOTHING, unwaited, type Value } from './bindings.js';
 import { Calls } from './calls.js';
 import { Conditions, type Condition } from './conditions.js';
 import type { Hold } from './effects.js';
@@ -99,7 +99,19 @@ export class Expressions {
     const read = (): Condition => this.#conditions.of(test, truth);
     frame.state = { ...frame.state, trail: { depth: (trail?.depth ?? 0) + 1, previous: trail, read } };
     if (frame.held.length > 0) frame.drop(this.#failed(test, truth));
+    if (frame.taken.size > 0) frame.regain(this.#succeeded(test, truth));
     return frame.state;
+  }
+
+  /** The attempts that have succeeded, if a test comes out as `truth`. */
+  #succeeded(test: ts.Expression, truth: boolean): readonly Hold[] {
+    const node = settled(test);
+    if (ts.isPrefixUnaryExpression(node)) return this.#succeeded(node.operand, !truth);
+    if (!ts.isBinaryExpression(node)) return this.#failed(node, !truth);
+    const operator = node.operatorToken.getText();
+    if (operator === (truth ? '||' : '&&')) return [];
+    if (operator !== (truth ? '&&' : '||')) return this.#failed(node, !truth);
+    return [node.left, node.right].flatMap((side) => this.#succeeded(side, truth));
   }
 
   /** The attempts that have failed, if a test comes out as `truth`. */
@@ -160,6 +172,7 @@ export class Expressions {
   #awaitable(operand: ts.Expression): Value {
     const value = this.evaluate(operand);
     const node = unwrap(operand);
+    if (isList(node)) return unwaited(value);
     return ts.isPropertyAccessExpression(node) ? merge([value, this.calls.getter(node)]) : value;
   }
 

@@ -117,6 +117,14 @@ export class Frame {
     if (holds.length > 0) this.state &&= without(this.state, holds);
   }
 
+  /** Takes back attempts that an earlier test left in doubt, and that this path knows to have succeeded. */
+  regain(holds: readonly Hold[]): void {
+    for (const hold of holds) {
+      const isLost = !this.ended.includes(hold) && !this.held.some(({ path }) => path.id === hold.path.id);
+      if (isLost) this.state &&= { ...this.state, held: [...this.held, hold] };
+    }
+  }
+
   end(holds: readonly Hold[]): void {
     for (const hold of holds) this.ended.push(hold);
     this.drop(holds);

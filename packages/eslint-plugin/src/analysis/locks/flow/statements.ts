@@ -1,11 +1,11 @@
 import ts from 'typescript';
-import { isUsing, unwrap } from '../../syntax.js';
+import { isUsing, outermost, unwrap } from '../../syntax.js';
 import { isVaultsafe } from '../catalog/operations.js';
 import { Paths } from '../identity/paths.js';
-import { contains } from '../shapes.js';
+import { contains, isList, nameOf } from '../shapes.js';
 import { Conditions } from './conditions.js';
-import type { Hold } from './effects.js';
-import type { Value } from './bindings.js';
+import { isWait, type Hold } from './effects.js';
+import { unwaited, type Value } from './bindings.js';
 import type { Expressions } from './expressions.js';
 import { join, without, type Frame, type State } from './frame.js';
 
@@ -46,19 +46,38 @@ export class Statements {
     const frame = this.#frame;
     const from = this.jumps.length;
     const bound: ts.VariableDeclaration[] = [];
+    const depth = this.#expressions.bindings.depth;
     for (const statement of statements) {
       if (!frame.state) break;
       this.#statement(statement);
       if (ts.isVariableStatement(statement)) bound.push(...statement.declarationList.declarations.filter(isUsing));
     }
     this.#dispose(bound, from);
+    this.#expressions.bindings.unshadow(depth);
   }
 
   /** Ends the function with a value. */
   leave(result: ts.Expression | undefined): void {
     const value = result && this.#expressions.evaluate(result);
-    if (value) this.#frame.commit(value.effects, 'returned');
+    if (result && value) {
+      const isLeft = value.effects.some(isWait) && this.#isHandedOver(result);
+      this.#frame.commit((isLeft ? unwaited(value) : value).effects, 'returned');
+    }
     this.#jump({ to: 'return', ...(value && { value }) });
+  }
+
+  /** Whether a result is a list of promises or a generator, which whoever awaits the function gets unfinished. */
+  #isHandedOver(result: ts.Expression): boolean {
+    const { scope, isAsync } = this.#frame;
+    const call = outermost(scope).parent;
+    const isCallback =
+      ts.isCallExpression(call) && !isList(call) && !/^(?:flatMap|reduce)$/.test(nameOf(call.expression) ?? '');
+    if (isList(result)) return isAsync || isCallback;
+    const node = unwrap(result);
+    // The type of a call with a callback is dear.
+    if (!isCallback || (ts.isCallExpression(node) && node.arguments.some(ts.isFunctionLike))) return false;
+    const type = this.#expressions.project.checker.getTypeAtLocation(node);
+    return /^(?:Array|(?:Async)?(?:Generator|Iterable(?:Iterator)?))$/.test(type.getSymbol()?.name ?? '');
   }
 
   #dispose(bound: readonly ts.VariableDeclaration[], from: number): void {
@@ -116,6 +135,9 @@ export class Statements {
       const otherwise = expressions.branch(node.expression);
       this.#statement(node.thenStatement);
       const taken = frame.state;
+      const last = ts.isBlock(node.thenStatement) ? node.thenStatement.statements.at(-1) : undefined;
+      if (last && (ts.isReturnStatement(last) || ts.isThrowStatement(last)))
+        expressions.bindings.forget(node.thenStatement);
       frame.state = otherwise;
       if (node.elseStatement) this.#statement(node.elseStatement);
       frame.state = expressions.join(taken, frame.state);
@@ -177,6 +199,7 @@ export class Statements {
     const frame = this.#frame;
     const expressions = this.#expressions;
     const from = this.jumps.length;
+    const { depth } = expressions.bindings;
     let lent: readonly Hold[] = [];
     let bound: ts.VariableDeclaration[] = [];
     if (ts.isForStatement(node) && node.initializer) {
@@ -206,6 +229,7 @@ export class Statements {
     frame.end(lent);
     this.#endOnJumps(lent, from);
     this.#dispose(bound, from);
+    expressions.bindings.unshadow(depth);
   }
 
   /** Judges a guard that a loop takes into its next round, as on a DisposableStack. */

@@ -170,7 +170,7 @@ export class Paths {
     return operation.method === 'update' ? extend(guard, { name: 'value', declaration: undefined }, parameter) : guard;
   }
 
-  /** The guard or resource that a project's own wrapper gives its callback. */
+  /** The guard, resource or `this` that a project's own wrapper gives its callback. */
   #lentByWrapper(call: ts.CallExpression, callback: ts.Node): Path | undefined {
     if (!this.#project.use(NameIndex).isNearLock(nameOf(call.expression))) return undefined;
     const [body, other] = this.#project.use(DeclaredCallees).bodiesOf(call.expression);
@@ -182,8 +182,9 @@ export class Paths {
     const [given] = inner.expression === use ? inner.arguments : [];
     const isPassedOn = operation?.method === 'withLock' && isVaultsafe(operation.library);
     const lent = isPassedOn ? this.#guardOf(this.of(operation.subject), inner) : given && this.of(given);
-    if (!lent?.loan) return undefined;
     const receiver = receiverOf(call.expression);
+    if (given && isThis(given)) return receiver && this.of(receiver);
+    if (!lent?.loan) return undefined;
     const path = new Substitution(this, body, call, receiver && (() => this.of(receiver)), call.arguments).path(lent);
     return path.loan && { ...path, loan: { ...path.loan, site: call } };
   }

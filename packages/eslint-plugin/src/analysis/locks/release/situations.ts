@@ -93,6 +93,9 @@ export class Situations {
   assign(situations: readonly Situation[], node: ts.BinaryExpression | ts.VariableDeclaration): readonly Situation[] {
     const [target, value] = ts.isVariableDeclaration(node) ? [node.name, node.initializer] : [node.left, node.right];
     if (!this.#isDecisive(target) && !situations.some(({ flags }) => flags.has(target.getText()))) return situations;
+    const { variable } = this.acquisition;
+    // An inner variable with the releaser's name says nothing about the releaser.
+    if (ts.isVariableDeclaration(node) && variable && declaredName(node) === declaredName(variable)) return situations;
     const constant = value && this.#constants.valueOf(value);
     const isNoOp = value && ts.isFunctionLike(unwrap(value));
     const truth = isNoOp ? false : constant === UNKNOWN ? undefined : Boolean(constant);

@@ -1,13 +1,14 @@
 import ts from 'typescript';
 import { cached } from '../../cached.js';
 import type { Project } from '../../project.js';
-import { hasBody, isAsync, unwrap, type Body } from '../../syntax.js';
+import { hasBody, isAssignment, isAsync, unwrap, type Body } from '../../syntax.js';
 import { STANDARD } from '../catalog/libraries.js';
 import { Operations } from '../catalog/operations.js';
 import { Packages } from '../catalog/packages.js';
 import { DeclaredCallees } from '../declared-callees.js';
-import { Variables } from '../identity/variables.js';
-import { contains, nameOf, receiverOf, settled, walkOwn } from '../shapes.js';
+import { Summaries } from '../flow/summaries.js';
+import { outerDeclarationOf, Variables } from '../identity/variables.js';
+import { contains, nameOf, receiverOf, scopeOf, settled, walkOwn } from '../shapes.js';
 
 const THROWS_ON_BAD_INPUT =
   /^(?:JSON\.parse|URL|RegExp|BigInt|decodeURI(?:Component)?|atob|structuredClone|assert(?:\.\w+)?|.*\.throwIfAborted|.*Sync)$/;
@@ -54,9 +55,20 @@ export class Throwing {
     // Code that cannot be seen is suspect where it is called under the lock. A promise rejects instead of throwing.
     return (
       depth === 0 &&
+      !(declaration && this.#isReleaser(declaration)) &&
       !/^(?:emit|on|off|once)$/.test(name) &&
       !this.#project.checker.getTypeAtLocation(call).getProperty('then')
     );
+  }
+
+  /** Whether a variable is given what an acquisition gives. */
+  #isReleaser(declaration: ts.Node): boolean {
+    const outer = outerDeclarationOf(declaration);
+    if (!ts.isVariableDeclaration(outer)) return false;
+    const writes = this.#project.use(Variables).writesOf(declaration);
+    const values = [outer.initializer, ...writes.map((write) => ts.findAncestor(write, isAssignment)?.right)];
+    const summaries = this.#project.use(Summaries);
+    return values.some((value) => value && summaries.factsOf(scopeOf(value))?.acquired.has(settled(value)));
   }
 
   /** Whether an `await` is of a sleep, or of a promise that has been given a handler for its failure. */

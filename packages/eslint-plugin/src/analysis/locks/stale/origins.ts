@@ -2,6 +2,7 @@ import ts from 'typescript';
 import type { Project } from '../../project.js';
 import { hasBody, isAssignment, outermost, unwrap, type Body } from '../../syntax.js';
 import { Operations } from '../catalog/operations.js';
+import { DeclaredCallees } from '../declared-callees.js';
 import { Constants } from '../identity/constants.js';
 import { extend, type Step } from '../identity/path.js';
 import { Paths } from '../identity/paths.js';
@@ -174,11 +175,25 @@ export class Origins {
     if (receiver && first && name === 'get') {
       return isDeletedAfter(call, receiver) ? NONE : this.#part(call, receiver, { key: this.#paths.keyOf(first) });
     }
-    const inputs = [...(receiver && !isThis(receiver) ? [receiver] : []), ...call.arguments];
+    const inputs = [
+      ...(receiver && !isThis(receiver) ? [receiver] : []),
+      ...call.arguments.filter((each) => this.#reachesResult(each, call)),
+    ];
     return union(
       inputs.map((each) => this.of(ts.isSpreadElement(each) ? each.expression : each)),
       COPIES.test(name),
     );
+  }
+
+  /** False for an old value that a function with visible source makes no part of its result. */
+  #reachesResult(argument: ts.Expression, call: ts.CallExpression): boolean {
+    if (call.arguments.some(ts.isSpreadElement) || this.of(argument).reads.length === 0) return true;
+    const [body, other] = this.#project.use(DeclaredCallees).bodiesOf(call.expression);
+    const parameter = body?.parameters[call.arguments.indexOf(argument)];
+    if (!body || !parameter || other) return true;
+    // What a function that runs under the lock takes from its parameter can pass for a read of its own.
+    const { parameters, reads } = this.#results(body);
+    return parameters.includes(parameter) || reads.length > 0;
   }
 
   #variable(use: ts.Identifier): Origin {
