@@ -190,10 +190,7 @@ export class Origins {
     if (call.arguments.some(ts.isSpreadElement) || this.of(argument).reads.length === 0) return true;
     const [body, other] = this.#project.use(DeclaredCallees).bodiesOf(call.expression);
     const parameter = body?.parameters[call.arguments.indexOf(argument)];
-    if (!body || !parameter || other) return true;
-    // What a function that runs under the lock takes from its parameter can pass for a read of its own.
-    const { parameters, reads } = this.#results(body);
-    return parameters.includes(parameter) || reads.length > 0;
+    return !body || !parameter || !!other || this.#results(body).parameters.includes(parameter);
   }
 
   #variable(use: ts.Identifier): Origin {
@@ -240,7 +237,7 @@ export class Origins {
     if (written) return this.of(written);
     const whole = this.#declared(holder);
     if (live.length > 0 && whole.reads.every((read) => live.some((each) => each.hold === read.hold)))
-      return exactly(live);
+      return { ...exactly(live), parameters: whole.parameters };
     return step ? narrow(whole, step, declaration) : union([whole]);
   }
 }
