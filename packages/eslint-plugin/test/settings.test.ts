@@ -24,7 +24,7 @@ test('equal settings are one object', () => {
 test.each([
   [[], 'settings.vaultsafe must be an object, but is [].'],
   [null, 'settings.vaultsafe must be an object, but is null.'],
-  [{ safetypes: [] }, 'settings.vaultsafe has no key "safetypes". Its keys are safeTypes, safeGenerics'],
+  [{ safetypes: [] }, 'settings.vaultsafe has no key "safetypes". Its keys are locks, safeTypes'],
   [{ safeTypes: 'URL' }, 'settings.vaultsafe.safeTypes must be an array, but is "URL".'],
   [{ safeTypes: [1] }, 'settings.vaultsafe.safeTypes[0] must be a name, or an object'],
   [{ safeTypes: ['/(/'] }, 'safeTypes[0] must be a name or a valid regular expression'],

@@ -111,7 +111,7 @@ export const BRANCHES: Record<Sort, Forms> = {
     '$cell.kids = $list;',
     '$list[0] = $cell;',
     '$list.push($cell);',
-    '$list.length = 0;',
+    '($list as Cell[]).length = 0;',
     "$cell.table.set('k', $cell);",
     "$cell.table.delete('k');",
     '$cell.table.clear();',
