@@ -24,7 +24,9 @@ test(`each of ${COUNT} generated programs that does harm when it runs has a find
   for (let start = 0; start < all.length; start += BATCH) {
     const batch = all.slice(start, start + BATCH);
     const files = Object.fromEntries(batch.map(({ text }, index) => [`${index}.ts`, text]));
-    const reported = new Set(lint({ 'world.ts': WORLD, ...files }, { rules: RULES }).map(({ file }) => file));
+    // A rare literal has more fields than a pattern expects. Types that did not resolve would show as misses.
+    const reports = lint({ 'world.ts': WORLD, ...files }, { rules: RULES, allowTypeErrors: true });
+    const reported = new Set(reports.map(({ file }) => file));
     expect(reported).not.toContain('world.ts');
     for (const [index, program] of batch.entries()) {
       const harms = await harmsOf(program);

@@ -3,7 +3,7 @@ import { callValue } from '../calls/dispatch.js';
 import { acquire, forget, lockNameOf } from '../effects/holds.js';
 import { mutate } from '../effects/mutate.js';
 import { store } from '../effects/store.js';
-import { asTask } from '../effects/tasks.js';
+import { asTask, wait } from '../effects/tasks.js';
 import { link, ownProperties, read, unseen } from '../model/heap.js';
 import { gather, NOTHING, union, type Value } from '../model/objects.js';
 import type { Run } from '../model/run.js';
@@ -111,7 +111,7 @@ export const INTRINSICS: Readonly<Record<Intrinsic, (run: Run, call: Call) => Va
   then: (run, call) => chain(run, call, { value: 0, error: 1 }),
   catch: (run, call) => chain(run, call, { error: 0 }),
   finally: (run, call) => chain(run, call, { always: 0 }),
-  all: (run, call) => all(run, call, (_, value) => value),
+  all: (run, call) => all(run, call, wait),
   allSettled: (run, call) => all(run, call, outcomeOf),
   race,
   resolve: (run, { args }) => [asTask(run, 'now', () => argumentAt(args, 0))],

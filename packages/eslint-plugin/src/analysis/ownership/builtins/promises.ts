@@ -8,7 +8,8 @@ import {
 } from '../calls/arguments.js';
 import { callValue } from '../calls/dispatch.js';
 import { store } from '../effects/store.js';
-import { asTask, finish, touch, wait } from '../effects/tasks.js';
+import { catching, rethrow } from '../effects/exits.js';
+import { asTask, errorsOf, finish, touch, wait } from '../effects/tasks.js';
 import { link, read, unseen } from '../model/heap.js';
 import { NOTHING, union, type Obj, type Value } from '../model/objects.js';
 import type { Run } from '../model/run.js';
@@ -29,18 +30,19 @@ export function chain(
 ): Value {
   const handlerAt = (index: number | undefined): Value => (index === undefined ? NOTHING : argumentAt(args, index));
   const work = (): Value => {
-    const value = wait(run, receiver);
+    const { value, errors } = catching(run, () => wait(run, receiver));
+    if (handlerAt(on.error).length === 0) rethrow(run, errors);
     const mapped = handlerAt(on.value).length > 0 ? callLater(run, handlerAt(on.value), { values: [value] }) : value;
     const error = unseen(run, 'owned', run.frame.at, run.checker.getAnyType());
-    const recovered = callLater(run, handlerAt(on.error), { values: [error] });
+    const recovered = callLater(run, handlerAt(on.error), { values: [union(errors, error)] });
     wait(run, callLater(run, handlerAt(on.always), NO_ARGUMENTS));
     return union(mapped, recovered);
   };
   return [asTask(run, 'later', work)];
 }
 
-/** `Promise.all` and its kin. `wrap` makes one item of the result from one settled value. */
-export function all(run: Run, { args }: Call, wrap: (run: Run, value: Value) => Value): Value {
+/** `Promise.all` and its kin. `settle` waits for one item, and makes an item of the result. */
+export function all(run: Run, { args }: Call, settle: (run: Run, item: Value) => Value): Value {
   const lists = argumentAt(args, 0);
   const work = (): Value => {
     const results = run.fresh('array');
@@ -49,22 +51,26 @@ export function all(run: Run, { args }: Call, wrap: (run: Run, value: Value) => 
     const parts: [string, Value][] = isTuple
       ? [...list.fields.keys()].map((key) => [key, list.stored(key)])
       : [[Slot.any, iterate(run, lists)]];
-    for (const [key, value] of parts) link(run, results, key, wrap(run, wait(run, value)));
+    for (const [key, value] of parts) link(run, results, key, settle(run, value));
     return [results];
   };
   return [asTask(run, 'now', work)];
 }
 
-export function outcomeOf(run: Run, value: Value): Value {
+export function outcomeOf(run: Run, item: Value): Value {
+  const { value, errors } = catching(run, () => wait(run, item));
   const outcome = run.fresh('object');
   link(run, outcome, 'value', value);
+  link(run, outcome, 'reason', errors);
   return [outcome];
 }
 
 /** The winner gives the result, and no task is known to have finished. */
 export function race(run: Run, { args }: Call): Value {
   const promise = run.fresh('promise');
-  link(run, promise, Slot.result, read(run, iterate(run, argumentAt(args, 0)), Slot.awaited));
+  const racers = iterate(run, argumentAt(args, 0));
+  link(run, promise, Slot.result, read(run, racers, Slot.awaited));
+  link(run, promise, Slot.error, errorsOf(racers));
   return [promise];
 }
 
@@ -92,6 +98,7 @@ export function deferred(run: Run): { promise: Obj; resolver: Obj } {
 export function settle(run: Run, promises: Value, { args }: Call): Value {
   const value = argumentAt(args, 0);
   store(run, promises, Slot.result, value);
+  store(run, promises, Slot.error, errorsOf(value));
   for (const promise of promises) {
     link(
       run,

@@ -1,9 +1,10 @@
 import { link, read } from '../model/heap.js';
-import { NOTHING, type Obj, type Value, type Variable } from '../model/objects.js';
+import { gather, NOTHING, type Obj, type Value, type Variable } from '../model/objects.js';
 import { reach } from '../model/reach.js';
 import type { Run, Task } from '../model/run.js';
 import type { Site } from '../model/site.js';
 import { Slot } from '../model/slots.js';
+import { catching, rethrow } from './exits.js';
 
 /** The innermost task at hand that has waited, so that its starter has gone on. */
 function resumedTask(run: Run): Task | undefined {
@@ -56,6 +57,11 @@ export function finish(run: Run, value: Value): void {
   if (bits !== 0n) run.flow.finish(bits);
 }
 
+/** What the promises of `value` may reject with. */
+export function errorsOf(value: Value): Value {
+  return gather(value, (promise) => promise.stored(Slot.error));
+}
+
 /** Waits for `value`, and gives what it settles with. */
 export function wait(run: Run, value: Value): Value {
   const { task } = run;
@@ -72,6 +78,7 @@ export function wait(run: Run, value: Value): Value {
     }
   }
   finish(run, value);
+  rethrow(run, errorsOf(value));
   return read(run, value, Slot.awaited);
 }
 
@@ -86,8 +93,12 @@ export function asTask(run: Run, starts: 'now' | 'later', work: () => Value): Ob
   const before = run.flow.state;
   run.task = { promise, outer, suspended: run.flow.newBit(), variables: new Set() };
   if (starts === 'later') run.flow.happen(run.task.suspended);
-  const result = starts === 'later' ? run.maybe(work) : work();
-  link(run, promise, Slot.result, result.length > 0 ? wait(run, result) : NOTHING);
+  const { value, errors } = catching(run, () => {
+    const result = starts === 'later' ? run.maybe(work) : work();
+    return result.length > 0 ? wait(run, result) : NOTHING;
+  });
+  link(run, promise, Slot.result, value);
+  link(run, promise, Slot.error, errors);
   run.task = outer;
   // What the work waited for is not finished for its starter, who goes on even if the work only ever throws.
   if (!run.flow.state.live) run.flow.state = before;

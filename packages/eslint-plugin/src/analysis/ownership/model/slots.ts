@@ -7,8 +7,9 @@ export const Slot = {
   any: '\0any',
   /** The keys of a map. */
   keys: '\0keys',
-  /** What a promise settles with. */
+  /** What a promise resolves with, and rejects with. */
   result: '\0result',
+  error: '\0error',
   /** What an iterator, view, proxy or bound function keeps alive without showing it. */
   source: '\0source',
   /** A bound function's target, receiver and leading arguments. */

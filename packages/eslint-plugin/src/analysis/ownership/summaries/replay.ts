@@ -12,7 +12,7 @@ import type { Run } from '../model/run.js';
 import type { Route } from '../model/site.js';
 import { isBookkeeping, isProperty, Slot } from '../model/slots.js';
 import { getMember, iterate } from '../syntax/members.js';
-import { mayExit } from '../syntax/statements.js';
+import { rethrow } from '../effects/exits.js';
 import { newVariable } from '../syntax/variables.js';
 import type { Effect, Summary } from './summary.js';
 
@@ -53,8 +53,7 @@ class Replay {
         for (const promise of this.#of([template])) begin(run, promise);
       });
     }
-    const error = this.#of(thrown);
-    if (error.length > 0) mayExit(run, 'throw', error);
+    rethrow(run, this.#of(thrown));
     return this.#of(result);
   }
 

@@ -8,7 +8,8 @@ import { bind } from './bindings.js';
 import { evaluate } from './expressions.js';
 import { iterate } from './members.js';
 import { test } from './narrowing.js';
-import { arrivals, execute, executeDeclaration, joinExits } from './statements.js';
+import { arrivals, joinExits } from '../effects/exits.js';
+import { execute, executeDeclaration } from './statements.js';
 import { variableNamed } from './variables.js';
 import { inScope, used } from './scopes.js';
 

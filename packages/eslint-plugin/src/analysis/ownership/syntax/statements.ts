@@ -1,8 +1,9 @@
 import ts from 'typescript';
 import { isUsing } from '../../syntax.js';
 
+import { arrivals, joinExits, mayExit } from '../effects/exits.js';
 import { leak } from '../effects/leak.js';
-import { join, UNREACHABLE, type State } from '../model/flow.js';
+import { join, UNREACHABLE } from '../model/flow.js';
 import { unseen } from '../model/heap.js';
 import { gather, NOTHING, union, type Value } from '../model/objects.js';
 import type { Exit, Run } from '../model/run.js';
@@ -14,24 +15,6 @@ import { isModuleCode } from './module-variables.js';
 import { choose } from './narrowing.js';
 import { inScope, used } from './scopes.js';
 import { closureOf, declare, selectorOf, variableNamed } from './variables.js';
-
-/** Removes and gives the exits since `from` that arrive here. */
-export function arrivals(run: Run, from: number, arrives: (exit: Exit) => boolean): Exit[] {
-  if (run.exits.length === from) return [];
-  const recent = run.exits.splice(from);
-  run.exits.push(...recent.filter((exit) => !arrives(exit)));
-  return recent.filter(arrives);
-}
-
-export function joinExits(state: State, exits: readonly Exit[]): State {
-  return exits.reduce((all, exit) => join(all, exit.state), state);
-}
-
-/** Records a way out of the code at hand, which itself goes on. */
-export function mayExit(run: Run, kind: Exit['kind'], value: Value, label?: string): void {
-  const site = run.here();
-  if (run.flow.state.live) run.exits.push({ kind, label, value, site, state: run.flow.state, time: site.time });
-}
 
 /** `return` or `throw`, with the expression that gives the value. */
 export function exitWith(run: Run, kind: 'return' | 'throw', expression: ts.Expression | undefined, at: ts.Node): void {
