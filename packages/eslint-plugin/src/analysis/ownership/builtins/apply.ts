@@ -14,6 +14,7 @@ import { Slot } from '../model/slots.js';
 import { callOwnMethod, getMember, iterate } from '../syntax/members.js';
 import { INTRINSICS } from './intrinsics.js';
 import type { Operand, Row } from './row.js';
+import { partitioning } from '../effects/partition.js';
 
 /** One application of a row to a call. */
 class Application {
@@ -108,7 +109,12 @@ export function applyRow(run: Run, row: Row, name: string, call: Call, symbol: t
   if (row.intrinsic) return INTRINSICS[row.intrinsic](run, call);
   const application = new Application(run, call);
   if (row.converts) callOwnMethod(run, application.valueOf(row.converts.value), row.converts.by);
-  if (row.calls) application.callBack(row.calls);
+  const { calls } = row;
+  if (calls) {
+    partitioning(run, () => {
+      application.callBack(calls);
+    });
+  }
   // What is taken out was there before what is put in.
   const result = row.returns && application.valueOf(row.returns);
   application.change(row, name);

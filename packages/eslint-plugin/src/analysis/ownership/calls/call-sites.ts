@@ -42,6 +42,7 @@ function isDiscarded(node: ts.Node): boolean {
 function callAt(run: Run, node: ts.Expression, receiver: Value, operands: readonly ts.Expression[]): Call {
   const args = evaluateArguments(run, operands);
   run.frame.at = node;
+  run.flow.mayThrow();
   // An `await` among the arguments comes between reading the earlier ones and using them.
   if (run.task) touch(run, union(receiver, argumentsFrom(args, 0)));
   return {

@@ -81,7 +81,8 @@ function admitLocal(run: Run, reached: Reached, to: Destination, slot: Destinati
     pathTo(reached).map((step) => step.object),
   );
   object.entries.push({ bit, site: run.here(), guard: to.guard, into: to.name, immutable, once });
-  run.flow.happen(bit);
+  run.flow.happenLast(bit);
+  if (once && !reached.holder) run.elements.push(object);
   if (run.flow.inLoop) run.flow.learn(`${object.origin} enters`, object.time);
   const isHeld = object.variables.size + object.containers.size > 0 || object.parent !== undefined;
   if (isHeld) run.hasExpired = true;

@@ -96,6 +96,16 @@ export class Flow {
     for (const watcher of this.#watchers) watcher.events |= bit;
   }
 
+  /** For an event that completes its step, so that a `catch` sees it only if the `try` goes on to do more. */
+  happenLast(bit: bigint): void {
+    this.state = { ...this.state, events: this.state.events | bit };
+  }
+
+  /** Marks a step that may throw. */
+  mayThrow(): void {
+    for (const watcher of this.#watchers) watcher.events |= this.state.events;
+  }
+
   forget(bits: bigint): void {
     this.state = { ...this.state, events: this.state.events & ~bits };
   }

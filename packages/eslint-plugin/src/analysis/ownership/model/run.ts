@@ -93,6 +93,8 @@ export class Run {
 
   readonly holds: Hold[] = [];
   readonly tasks: Obj[] = [];
+  /** The objects that stand for the elements which a loop has handed over. */
+  readonly elements: Obj[] = [];
   /** What each `using` DisposableStack was given. */
   readonly stacks = new Map<Obj, Cleanup[]>();
   /** The outside objects that free variables hold. */

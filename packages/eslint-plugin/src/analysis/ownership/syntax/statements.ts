@@ -15,6 +15,7 @@ import { isModuleCode } from './module-variables.js';
 import { choose } from './narrowing.js';
 import { inScope, used } from './scopes.js';
 import { closureOf, declare, selectorOf, variableNamed } from './variables.js';
+import { partitioning } from '../effects/partition.js';
 
 /** `return` or `throw`, with the expression that gives the value. */
 export function exitWith(run: Run, kind: 'return' | 'throw', expression: ts.Expression | undefined, at: ts.Node): void {
@@ -133,6 +134,7 @@ export function execute(run: Run, node: ts.Statement): void {
   if (!run.flow.state.live) return;
   run.step();
   run.frame.at = node;
+  if (!ts.isReturnStatement(node) && !ts.isBreakOrContinueStatement(node)) run.flow.mayThrow();
   if (ts.isExpressionStatement(node)) {
     evaluate(run, node.expression);
   } else if (ts.isVariableStatement(node)) {
@@ -150,7 +152,9 @@ export function execute(run: Run, node: ts.Statement): void {
     mayExit(run, ts.isBreakStatement(node) ? 'break' : 'continue', NOTHING, node.label?.text);
     run.flow.state = UNREACHABLE;
   } else if (ts.isIterationStatement(node, false)) {
-    executeLoop(run, node);
+    partitioning(run, () => {
+      executeLoop(run, node);
+    });
   } else if (ts.isSwitchStatement(node)) {
     executeSwitch(run, node);
   } else if (ts.isTryStatement(node)) {
