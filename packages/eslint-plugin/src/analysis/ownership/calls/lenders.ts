@@ -7,7 +7,7 @@ import { store } from '../effects/store.js';
 import { detach } from '../effects/take.js';
 import { asTask, finish, touch, wait } from '../effects/tasks.js';
 import { link, read, unseen } from '../model/heap.js';
-import { NOTHING, type Obj, type Value } from '../model/objects.js';
+import { NOTHING, union, type Obj, type Value } from '../model/objects.js';
 import { reachProtected } from '../model/reach.js';
 import type { Run } from '../model/run.js';
 import { Slot } from '../model/slots.js';
@@ -131,11 +131,16 @@ export function callUpdate(run: Run, call: Call, type: ts.Type): Value {
 
 function replace(run: Run, guards: Value, call: Call): Value {
   const old = read(run, guards, 'value');
+  // What this run put in earlier, and puts in again, may be the old resource or a part of it.
+  const staying: Obj[] = [];
+  reachProtected(run, argumentAt(call.args, 0), ({ object }, guard) => {
+    if (object.isLocal && guards.includes(guard)) staying.push(object);
+  });
   store(run, guards, 'value', argumentAt(call.args, 0));
   mutate(run, guards, 'value');
   const [view] = old.filter(({ type }) => run.types.isByValue(type));
   if (view) return unseen(run, 'owned', run.frame.at, view.type);
-  return guards.length === 1 ? detach(run, old) : old;
+  return union(guards.length === 1 ? detach(run, old) : old, staying);
 }
 
 function waitUntil(run: Run, guards: Value, call: Call): Value {
