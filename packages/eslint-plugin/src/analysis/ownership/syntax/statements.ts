@@ -5,7 +5,7 @@ import { arrivals, joinExits, mayExit } from '../effects/exits.js';
 import { leak } from '../effects/leak.js';
 import { join, UNREACHABLE } from '../model/flow.js';
 import { unseen } from '../model/heap.js';
-import { gather, NOTHING, union, type Value } from '../model/objects.js';
+import { gather, NOTHING, union } from '../model/objects.js';
 import type { Exit, Run } from '../model/run.js';
 
 import { bind, refuseCopy } from './bindings.js';
