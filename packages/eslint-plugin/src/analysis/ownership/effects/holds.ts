@@ -9,6 +9,7 @@ import type { Exit, Run } from '../model/run.js';
 import type { Site } from '../model/site.js';
 import { Slot } from '../model/slots.js';
 import { violate, type Escape } from '../report/violation.js';
+import { joinExits } from './exits.js';
 import { outdate } from './lifetimes.js';
 import { isHotInput, record } from './record.js';
 import { isUnfinished } from './tasks.js';
@@ -73,7 +74,7 @@ export function release(run: Run, hold: Hold, exits: readonly Exit[]): void {
     run.flow.state = exit.state;
     checkEscape(run, hold, exit.value, exit.kind === 'throw' ? 'thrown' : 'returned', exit.site, exit.time);
   }
-  run.flow.state = exits.reduce((all, exit) => join(all, exit.state), join(UNREACHABLE, state));
+  run.flow.state = joinExits(join(UNREACHABLE, state), exits);
   checkUnfinished(run, hold);
   run.flow.state = state;
   forget(run, hold);

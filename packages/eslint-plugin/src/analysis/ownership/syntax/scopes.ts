@@ -1,7 +1,7 @@
 import ts from 'typescript';
+import { joinExits } from '../effects/exits.js';
 import { checkUse } from '../effects/expiry.js';
 import { acquire, lockNameOf, release } from '../effects/holds.js';
-import { join } from '../model/flow.js';
 import { link } from '../model/heap.js';
 import { gather, type Value } from '../model/objects.js';
 import type { Cleanup, Exit, Run } from '../model/run.js';
@@ -15,7 +15,7 @@ function cleanUp(run: Run, cleanups: readonly Cleanup[], exits: readonly Exit[])
       continue;
     }
     const { state } = run.flow;
-    run.flow.state = exits.reduce((all, exit) => join(all, exit.state), state);
+    run.flow.state = joinExits(state, exits);
     run.frame.at = cleanup.at;
     if ('callback' in cleanup) checkUse(run, cleanup.callback);
     else for (const name of ['Symbol.dispose', 'Symbol.asyncDispose']) callOwnMethod(run, cleanup.disposable, name);
